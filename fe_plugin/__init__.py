@@ -1,0 +1,1 @@
+"""Structural dynamics of frames and trusses."""
