@@ -1,0 +1,1 @@
+"""Mechanics: NumPy and SciPy in, NumPy and SciPy out."""

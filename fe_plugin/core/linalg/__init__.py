@@ -1,0 +1,1 @@
+"""Factorisations and eigensolvers. They see matrices only."""
