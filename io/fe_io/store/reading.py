@@ -51,7 +51,7 @@ class StoredResults(Mapping[str, Outcome]):
         return name in self.summary["analyses"]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.summary["analyses"])
+        yield from self.summary["analyses"]
 
     def __len__(self) -> int:
         return len(self.summary["analyses"])
