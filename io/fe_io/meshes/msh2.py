@@ -1,0 +1,82 @@
+"""Nodes and elements of MSH 2."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fe_io.meshes.cells import Cells, Ints, Labels, ends_outside, join, spans
+from fe_io.meshes.msh_sections import Layout, Numbers, counted, element_shape, element_shapes
+from fe_io.meshes.source import Source
+
+
+def read_nodes(bodies: Mapping[str, bytes], layout: Layout, source: Source) -> tuple[Ints, NDArray[np.float64]]:
+    count, body = counted("Nodes", bodies["Nodes"], source)
+    source.claim(count, "nodes", bytes_each=8)
+    numbers = Numbers("Nodes", body, layout, source)
+    tags, points = numbers.tagged_rows(count, 3)
+    numbers.finish()
+    return numbers.whole([tags]), points
+
+
+def read_elements(body: bytes, nodes: Labels, layout: Layout, source: Source) -> tuple[Cells, Ints, Ints, Ints | None]:
+    """The cells, and each one's number, physical group and entity. Entities are None if some cell has none."""
+    count, body = counted("Elements", body, source)
+    source.claim(count, "elements", bytes_each=8)
+    numbers = Numbers("Elements", body, layout, source, whole=True)
+    values = np.frombuffer(body, layout.order + "i4", len(body) // 4) if layout.binary else numbers.values
+    row, kind, tag_count, end = _find_rows(values, count, layout.binary, source)
+    numbers.skip("i", end)
+    numbers.finish()
+
+    first_tag = row + (1 if layout.binary else 3)
+    dim, size = element_shapes(kind)
+    size[dim > 1] = 0
+    used = nodes.nodes(values[spans(first_tag + tag_count, size)].astype(np.int64), source)
+    physical = np.where(tag_count > 0, values[first_tag], 0).astype(np.int64)
+    entity = values[first_tag + 1].astype(np.int64) if (tag_count > 1).all() else None
+    return ends_outside(Cells(dim, size, used), dim == 1), values[row].astype(np.int64), physical, entity
+
+
+def _find_rows(values: NDArray[Any], count: int, binary: bool, source: Source) -> tuple[Ints, Ints, Ints, int]:
+    """Where each element's number is in `values`, its type and its count of tags; and where the last one ends.
+
+    A text row starts "number, type, tags". In binary, "type, rows, tags" heads a block, which in Gmsh's files is
+    a single row. Either way, rows of one shape are taken as a run.
+    """
+    runs = []
+    at = found = 0
+    while found < count:
+        if at + 3 > len(values):
+            raise source.damaged("$Elements holds less than its header declares")
+        a, b, tags = values[at : at + 3].tolist()
+        kind, rows = (a, b) if binary else (b, 1)
+        width = (1 if binary else 3) + tags + element_shape(kind, source)[1]
+        header = 3 if binary else 0
+        if tags < 0 or not 0 <= rows <= count - found or at + header + rows * width > len(values):
+            raise source.damaged("$Elements does not match its header")
+        stride, length = width, header + rows * width
+        if rows == 1:
+            stride = length
+            rows = _run_length(values, at, stride, 0 if binary else 1, count - found)
+            length = rows * stride
+        runs.append((at + header, stride, rows, kind, tags))
+        at += length
+        found += rows
+    first, strides, sizes, kinds, tag_counts = join(map(np.array, runs)).reshape(-1, 5).T
+    row = np.repeat(first, sizes) + np.repeat(strides, sizes) * spans(np.zeros_like(sizes), sizes)
+    return row, np.repeat(kinds, sizes), np.repeat(tag_counts, sizes), at
+
+
+def _run_length(values: NDArray[Any], at: int, stride: int, first_column: int, most: int) -> int:
+    """How many rows from `at` agree with the first from `first_column` to the third column."""
+    most = min(most, (len(values) - at) // stride)
+    heads = values[at : at + most * stride].reshape(most, stride)[:, first_column:3]
+    length = 1
+    while length < most:
+        differs = (heads[length : 4 * length + 16] != heads[0]).any(axis=1)
+        if differs.any():
+            return length + int(differs.argmax())
+        length += len(differs)
+    return length
