@@ -94,7 +94,7 @@ def _run_starts(*keys: Ints) -> NDArray[np.bool_]:
 def _originals(cells: Cells, physical: Ints, entity: Ints) -> Ints:
     """The first cell on the same entity and nodes as each. Cells that repeat within one group stay apart."""
     original = np.arange(len(physical))
-    which = np.flatnonzero((cells.dim == 1) & (cells.size > 1))
+    which = np.flatnonzero((cells.dim == 1) & (cells.size > 1) & (entity != 0))
     tail, head = _ends(cells, which)
     keys = [np.minimum(tail, head), np.maximum(tail, head), entity[which]]
     order = np.lexsort([physical[which], *keys])
