@@ -1,8 +1,9 @@
 """Arrays in the form that result files hold them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from fe_io.series import Arrays
 
 VTK_LINE = 3
+_Array = TypeVar("_Array")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -52,7 +54,7 @@ def pack_all(arrays: Arrays, count: int, *, single: bool = False) -> dict[str, P
     return packed
 
 
-def beside(kept: dict[str, Packed], results: dict[str, Packed]) -> dict[str, Packed]:
+def beside(kept: Mapping[str, _Array], results: Mapping[str, _Array]) -> dict[str, _Array]:
     """The mesh's own arrays, with "input_" before any name that a result has."""
     renamed = {}
     for name, array in kept.items():

@@ -1,0 +1,1 @@
+"""3D pictures, drawn with PyVista."""

@@ -1,0 +1,83 @@
+"""The supports, loads and masses of a model, as places and directions for any renderer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fe_io.series import Geometry
+from fe_viz.curves import Floats, extent, unit
+
+_LOAD_KINDS = ("force", "moment", "support_motion", "line_load")
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """Arrows that end at `tips`. `kind` is the start of the model's array name, and `load` the rest."""
+
+    load: str
+    kind: str
+    tips: Floats
+    vectors: Floats
+
+
+def flags(model: Geometry, name: str) -> Floats:
+    return np.asarray(model.point_data.get(name, np.zeros((len(model.points), 6))), dtype=float)
+
+
+def supports(model: Geometry, plane: str | None) -> dict[str, Floats]:
+    """The supported points by kind. A plane model is judged by the DOFs in its plane."""
+    moves = np.array([plane is None or axis in plane for axis in "xyz"])
+    turns = ~moves if plane else moves
+    fix = flags(model, "support_fix") != 0
+    pinned, clamped = fix[:, :3][:, moves].all(axis=1), fix[:, 3:][:, turns].all(axis=1)
+    kinds = {
+        "fixed": pinned & clamped,
+        "pinned": pinned & ~clamped,
+        "partly held": ~pinned & fix[:, np.concatenate([moves, turns])].any(axis=1),
+        "spring support": flags(model, "support_spring").any(axis=1),
+    }
+    return {name: model.points[chosen] for name, chosen in kinds.items() if chosen.any()}
+
+
+def masses(model: Geometry) -> tuple[Floats, Floats]:
+    """The points with a mass, and radii from 0.5 to 1 that grow with it."""
+    mass = flags(model, "point_mass").reshape(len(model.points), -1).max(axis=1)
+    return model.points[mass > 0], np.maximum(0.5, np.cbrt(mass[mass > 0] / (mass.max() or 1)))
+
+
+def hinges(model: Geometry) -> Floats:
+    """A point just inside each released element end."""
+    ends = model.points[model.lines]
+    chord = ends[:, 1] - ends[:, 0]
+    inset = unit(chord) * np.minimum(0.3 * np.linalg.norm(chord, axis=1, keepdims=True), 0.02 * extent(model.points))
+    released = (model.cell_data.get(f"release_{end}", np.zeros((len(ends), 6))).any(axis=1) for end in ("start", "end"))
+    return np.vstack([place[at] for place, at in zip((ends[:, 0] + inset, ends[:, 1] - inset), released, strict=True)])
+
+
+def loads(model: Geometry) -> list[Arrows]:
+    """The longest arrow of each load and kind has a set share of the model's size."""
+    size, found = extent(model.points), []
+    for name, values in {**model.point_data, **model.cell_data}.items():
+        kind, colon, load = name.partition(":")
+        if not colon or kind not in _LOAD_KINDS or values.shape[1:] != (3,) or not values.any():
+            continue
+        acting = values.any(axis=1)
+        if kind == "line_load":
+            tips, vectors = _spread(model.points[model.lines[acting]], values[acting], size / 30)
+        else:
+            tips, vectors = model.points[acting], values[acting]
+        lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+        longest = size * (0.12 if kind != "line_load" and len(tips) < 30 else 0.06)
+        found.append(Arrows(load, kind, tips, unit(vectors) * longest * np.maximum(0.3, lengths / lengths.max())))
+    return found
+
+
+def _spread(ends: Floats, values: Floats, spacing: float) -> tuple[Floats, Floats]:
+    """Points about `spacing` apart along the elements, however fine the mesh, each with its element's value."""
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    reach = np.cumsum(lengths)
+    count = int(np.clip(reach[-1] / spacing, 2, 5000))
+    along = (np.arange(count) + 0.5) * reach[-1] / count
+    element = np.searchsorted(reach, along)
+    back = ((reach[element] - along) / np.where(lengths > 0, lengths, 1)[element])[:, None]
+    return ends[element, 0] * back + ends[element, 1] * (1 - back), values[element]
