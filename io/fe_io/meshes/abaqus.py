@@ -155,7 +155,7 @@ def _look_up(card: Card, deck: _Deck, kind: str, entry: str, instance: str) -> l
 
 
 def _assemble(deck: _Deck, source: Source) -> RawMesh:
-    """Join the instances. A set of a part keeps its name over all instances, and is also INSTANCE.SET if they are several."""
+    """Join the instances. A part's set spans all its instances, and is also INSTANCE.SET if there are several."""
     blocks = [block for part in deck.scopes.values() for block in part.elements]
     nodes: list[Ints] = []
     sets: dict[str, list[Members]] = {"NSET": [], "ELSET": []}

@@ -162,7 +162,7 @@ def generate_nodes(card: Card, part: Part) -> None:
 
 
 def generate_elements(card: Card, part: Part) -> None:
-    """*ELGEN: copies of a master element in up to three directions, each with a count, a node step and a number step."""
+    """*ELGEN: copies of an element in up to three directions, each with a count, a node step and a number step."""
     for row in card.whole(card.table(1, 10)):
         master, (counts, node_steps, label_steps) = row[0], np.where(row[1:] == 0, 1, row[1:]).reshape(3, 3).T
         block = next((block for block in part.elements if master in block.labels), None)

@@ -96,7 +96,21 @@ def join(parts: Iterable[NDArray[Any]]) -> Ints:
 
 def spans(start: Ints, count: Ints) -> Ints:
     """The ranges `start[k] : start[k] + count[k]`, end to end."""
-    return np.repeat(start - (np.cumsum(count) - count), count) + np.arange(count.sum())
+    shift: Ints = np.repeat(start - (np.cumsum(count) - count), count)
+    return shift + np.arange(len(shift))
+
+
+def run_length(values: NDArray[Any], stride: int, columns: slice, most: int) -> int:
+    """How many rows of `stride` values agree with the first in `columns`. The cost follows the answer, not `most`."""
+    most = min(most, len(values) // stride)
+    heads = values[: most * stride].reshape(most, stride)[:, columns]
+    length = 1
+    while length < most:
+        differs = (heads[length : 4 * length + 16] != heads[0]).any(axis=1)
+        if differs.any():
+            return length + int(differs.argmax())
+        length += len(differs)
+    return length
 
 
 def distinct(values: Ints) -> Ints:

@@ -4,6 +4,7 @@ Gmsh runs in a process of its own: it keeps global state, which may be a user's 
 """
 
 import importlib.util
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ from pathlib import Path
 from fe_io.mesh import TaggedMesh
 from fe_io.meshes.msh import read_msh
 from fe_io.meshes.source import Source
+from fe_io.text import read_text
 
 _SCRIPT = """
 import sys
@@ -35,12 +37,12 @@ except Exception as error:
 def read_geo(path: Path, source: Source) -> TaggedMesh:
     if importlib.util.find_spec("gmsh") is None:
         raise source.error(
-            'a .geo file needs the gmsh package: pip install "fe-plugin[geo]". Or mesh it in Gmsh and name the .msh file.'
+            'a .geo file needs the gmsh package: pip install "fe-plugin[geo]". Or mesh it in Gmsh, and name the .msh.'
         )
     with tempfile.TemporaryDirectory() as folder:
         saved = Path(folder, "mesh.msh")
         run = subprocess.run(
-            [sys.executable, "-P", "-c", _SCRIPT, str(path.absolute()), str(saved)],
+            [sys.executable, "-P", "-c", _SCRIPT, str(_script(path, Path(folder), source)), str(saved)],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -58,6 +60,21 @@ def read_geo(path: Path, source: Source) -> TaggedMesh:
     mesh = read_msh(data, replace(source, size=len(data)))
     warnings = (f"{source.name}: Gmsh: {text}." for text in _messages(run.stdout, "Warning")[:10])
     return replace(mesh, warnings=(*warnings, *mesh.warnings))
+
+
+def _script(path: Path, folder: Path, source: Source) -> Path:
+    """A plain UTF-8 copy that ends in a newline, or the file itself if it refers to others.
+
+    Gmsh silently drops all but the first statement of a last line that has no newline.
+    """
+    text = read_text(path)
+    if not re.search(r"Include|Merge|File|Dir|Call|Save|Print|Onelab", text):
+        copy = folder / path.name
+        copy.write_text(text + "\n", encoding="utf-8")
+        return copy
+    if text.rpartition("\n")[2].partition("//")[0].count(";") > 1:
+        raise source.error("its last line has no line end, so Gmsh would skip most of it. Add an empty line.")
+    return path.absolute()
 
 
 def _messages(log: str, level: str) -> list[str]:

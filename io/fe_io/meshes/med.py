@@ -1,6 +1,7 @@
-"""MED files, from Salome or Gmsh. They are read with h5py, because meshio drops the element numbers that give the order."""
+"""MED files, read with h5py because meshio drops the element numbers that give the order of the lines."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -51,14 +52,30 @@ def _read(file: Any, source: Source) -> RawMesh:
     numbered = all("NUM" in blocks[kind] for kind in blocks if kind.startswith("SE"))
     numbers = join(_column(blocks[kind], "NUM", count) for kind, count in counts.items())
     families = file.get(f"FAS/{names[0]}") or mesh.get("FAS") or {}
+    family_of = join(_column(blocks[kind], "FAM", count) for kind, count in counts.items())
+    cell_sets = _sets(families.get("ELEME", {}), family_of)
+    warnings = ["its fields were left out. Save the mesh as .vtu to use them."] if file.get("CHA") else []
     return RawMesh(
         points,
         ends_outside(Cells(dim, size, nodes), dim == 1),
-        _sets(families.get("ELEME", {}), join(_column(blocks[kind], "FAM", count) for kind, count in counts.items())),
+        [replace(members, number=members.number and abs(members.number)) for members in cell_sets],
         _sets(families.get("NOEUD", {}), _column(step["NOE"], "FAM", len(points))),
-        warnings=["its fields were left out. Save the mesh as .vtu to use them."] if file.get("CHA") else [],
+        warnings=warnings + _lost_names(cell_sets),
         order=np.argsort(numbers, kind="stable") if numbered else None,
     )
+
+
+def _lost_names(sets: list[Members]) -> list[str]:
+    """Gmsh saves a curve that a named group lists with a minus sign under the group's number, without its name."""
+    numbers = {members.number for members in sets if members.number}
+    if not any(members.name for members in sets):
+        return []
+    return [
+        f"the curves that Gmsh's group {-number} lists with a minus sign are in group {-number}, but not under its "
+        "name. Remove the minus signs, or save the mesh as .msh."
+        for number in sorted(numbers)
+        if number < 0 and -number not in numbers
+    ]
 
 
 def _count(kind: str, block: Any) -> int:
@@ -87,7 +104,7 @@ def _sets(families: Any, family_of: Ints) -> list[Members]:
         for at in range(0, len(text), _NAME_LENGTH):
             name = decode_name(text[at : at + _NAME_LENGTH].partition(b"\0")[0]).strip()
             # Gmsh names a group that has only a number G_<dimension>D_<number>.
-            if unnamed := re.fullmatch(r"G_\dD_-?(\d+)", name):
+            if unnamed := re.fullmatch(r"G_\dD_(-?\d+)", name):
                 sets.append(Members(int(unnamed[1]), None, indices))
             elif name:
                 sets.append(Members(None, name, indices))

@@ -15,6 +15,7 @@ from fe_io.meshes.cells import Arrays, Cells, Ints, Members, RawMesh, build, end
 from fe_io.meshes.group_arrays import INDEX, with_stored_groups
 from fe_io.meshes.physical import with_converted_groups
 from fe_io.meshes.source import Source, whole_numbers
+from fe_io.text import read_text
 
 # The meshio module for each suffix whose format can hold lines, and where its headers give counts.
 _MEDIT = ("medit", rb"(?:Vertices|Edges|Triangles|Quadrilaterals|Tetrahedra|Hexahedra|Prisms|Pyramids)\s+(\d{1,30})")
@@ -60,7 +61,7 @@ def read_other(path: Path, source: Source) -> TaggedMesh:
     printed = io.StringIO()
     try:
         with redirect_stdout(printed), redirect_stderr(printed), warnings.catch_warnings(action="ignore"):
-            mesh = getattr(meshio, module).read(str(path))
+            mesh = getattr(meshio, module).read(_bulk_data(path) if module == "nastran" else str(path))
     except ImportError as error:
         raise source.error(f"this format needs another package: pip install {error.name}") from None
     except (Exception, SystemExit) as error:
@@ -72,6 +73,12 @@ def read_other(path: Path, source: Source) -> TaggedMesh:
     if said := " ".join(printed.getvalue().split()):
         return replace(tagged, warnings=(*tagged.warnings, f"{source.name}: meshio says: {said[:500]}"))
     return tagged
+
+
+def _bulk_data(path: Path) -> io.StringIO:
+    """A Nastran deck with the opening line that meshio needs, and that Gmsh leaves out."""
+    text = read_text(path)
+    return io.StringIO(text if "BEGIN BULK" in text else f"BEGIN BULK\n{text}")
 
 
 def from_meshio(mesh: Any, source: Source) -> TaggedMesh:

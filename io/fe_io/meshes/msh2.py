@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fe_io.meshes.cells import Cells, Ints, Labels, ends_outside, join, spans
-from fe_io.meshes.msh_sections import Layout, Numbers, counted, element_shape, element_shapes
+from fe_io.meshes.cells import Cells, Ints, Labels, ends_outside, run_length, spans
+from fe_io.meshes.msh_sections import WHOLE_MESH, Layout, Numbers, counted, element_shape, element_shapes
 from fe_io.meshes.source import Source
 
 
@@ -31,12 +31,21 @@ def read_elements(body: bytes, nodes: Labels, layout: Layout, source: Source) ->
     numbers.finish()
 
     first_tag = row + (1 if layout.binary else 3)
+    if count and (tag_count > 3).all():
+        _require_all_partitions(values[first_tag + 2], values[first_tag + 3], source)
     dim, size = element_shapes(kind)
     size[dim > 1] = 0
     used = nodes.nodes(values[spans(first_tag + tag_count, size)].astype(np.int64), source)
     physical = np.where(tag_count > 0, values[first_tag], 0).astype(np.int64)
     entity = values[first_tag + 1].astype(np.int64) if (tag_count > 1).all() else None
     return ends_outside(Cells(dim, size, used), dim == 1), values[row].astype(np.int64), physical, entity
+
+
+def _require_all_partitions(shares: NDArray[Any], partition: NDArray[Any], source: Source) -> None:
+    """Gmsh saves partition k of several as NAME_k.msh, and tags every element with it."""
+    only = int(partition[0])
+    if (shares > 0).all() and (partition == only).all() and (only > 1 or source.name.lower().endswith("_1.msh")):
+        raise source.error(f"it holds only partition {only} of a mesh. {WHOLE_MESH}")
 
 
 def _find_rows(values: NDArray[Any], count: int, binary: bool, source: Source) -> tuple[Ints, Ints, Ints, int]:
@@ -59,24 +68,11 @@ def _find_rows(values: NDArray[Any], count: int, binary: bool, source: Source) -
         stride, length = width, header + rows * width
         if rows == 1:
             stride = length
-            rows = _run_length(values, at, stride, 0 if binary else 1, count - found)
+            rows = run_length(values[at:], stride, slice(0 if binary else 1, 3), count - found)
             length = rows * stride
         runs.append((at + header, stride, rows, kind, tags))
         at += length
         found += rows
-    first, strides, sizes, kinds, tag_counts = join(map(np.array, runs)).reshape(-1, 5).T
+    first, strides, sizes, kinds, tag_counts = np.array(runs, dtype=np.int64).reshape(-1, 5).T
     row = np.repeat(first, sizes) + np.repeat(strides, sizes) * spans(np.zeros_like(sizes), sizes)
     return row, np.repeat(kinds, sizes), np.repeat(tag_counts, sizes), at
-
-
-def _run_length(values: NDArray[Any], at: int, stride: int, first_column: int, most: int) -> int:
-    """How many rows from `at` agree with the first from `first_column` to the third column."""
-    most = min(most, (len(values) - at) // stride)
-    heads = values[at : at + most * stride].reshape(most, stride)[:, first_column:3]
-    length = 1
-    while length < most:
-        differs = (heads[length : 4 * length + 16] != heads[0]).any(axis=1)
-        if differs.any():
-            return length + int(differs.argmax())
-        length += len(differs)
-    return length

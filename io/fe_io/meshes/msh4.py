@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fe_io.meshes.cells import SKIPPED, Cells, Ints, Labels, Members, RawMesh, by_value, ends_outside, spans
-from fe_io.meshes.msh_sections import Layout, Numbers, element_shape, element_shapes
+from fe_io.meshes.msh_sections import WHOLE_MESH, Layout, Numbers, element_shape, element_shapes
 from fe_io.meshes.physical import Names
 from fe_io.meshes.source import Source
-
-_WHOLE_MESH = "Save the whole mesh in one file: Mesh.PartitionSplitMeshFiles = 0, or no partitions."
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,11 +51,12 @@ def read_mesh(
     partitioned = "PartitionedEntities" in bodies
     numbers = Numbers("Elements", bodies["Elements"], layout, source, whole=True)
     blocks, total = _header(numbers, "elements")
-    heads, rows = [], []
+    heads, rows, saved = [], [], set()
     memberships: list[tuple[int, int, int]] = []
     for block in range(blocks):
         dim, tag, kind, count = _block(numbers)
         rows.append(numbers.array("s", count * (1 + element_shape(kind, source)[1])))
+        saved.add((dim, tag))
         entity = entities.get((dim, tag))
         parent = entity.parent if entity else (dim, tag)
         seam = parent[0] != dim
@@ -67,6 +66,8 @@ def read_mesh(
     kinds, counts, seams, parents = _table(heads, 4, source).T
     _finish(numbers, int(counts.sum()), total)
 
+    if partitioned:
+        _require_all_partitions(entities, saved, source)
     values = numbers.whole(rows)
     dims, size = element_shapes(np.repeat(kinds, counts))
     row = np.cumsum(size + 1) - size - 1
@@ -76,6 +77,20 @@ def read_mesh(
     order = np.lexsort([values[row], np.repeat(parents, counts)]) if partitioned else None
     sets = _sets(_table(memberships, 3, source), counts, names)
     return RawMesh(points, cells, sets, order=order), values[row]
+
+
+def _require_all_partitions(
+    entities: dict[tuple[int, int], _Entity], saved: set[tuple[int, int]], source: Source
+) -> None:
+    """A file of one partition lists the curves of all, but has the elements of its own."""
+    curves = {
+        key: entity for key, entity in entities.items() if key[0] == entity.parent[0] == 1 and key != entity.parent
+    }
+    expected = {key for key, entity in curves.items() if entity.groups}
+    if not any(entity.groups for entity in entities.values()):
+        expected = set(curves)
+    if expected - saved:
+        raise source.error(f"it holds only some partitions of a mesh. {WHOLE_MESH}")
 
 
 def _table(rows: list[tuple[int, int, int]] | list[tuple[int, int, bool, int]], width: int, source: Source) -> Ints:
@@ -133,19 +148,14 @@ def _read_entities(bodies: Mapping[str, bytes], layout: Layout, source: Source) 
 def _read_partitions(numbers: Numbers) -> dict[tuple[int, int], _Entity]:
     if numbers.layout.version < 4.1:
         raise numbers.source.error("this is a partitioned MSH 4.0 file. Save it with Mesh.MshFileVersion = 4.1.")
-    total, ghosts = numbers.ints("ss")
+    _, ghosts = numbers.ints("ss")
     numbers.skip("i", 2 * ghosts)
     entities = {}
-    present: set[int] = set()
     for dim, count in enumerate(numbers.ints("ssss")):
         for _ in range(count):
             tag, parent_dim, parent_tag = numbers.ints("iii")
-            partitions = _read_list(numbers)
-            if len(partitions) == 1:
-                present.update(partitions)
+            _read_list(numbers)
             entities[dim, tag] = _Entity(_read_groups(numbers, dim), (parent_dim, parent_tag))
-    if total > 1 and len(present) == 1:
-        raise numbers.source.error(f"it holds only one of {total} partitions. {_WHOLE_MESH}")
     return entities
 
 

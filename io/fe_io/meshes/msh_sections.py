@@ -32,6 +32,7 @@ _TYPES = {
 _SHAPES = {
     int(kind): (dim, int(nodes)) for dim, text in _TYPES.items() for kind, nodes in re.findall(r"(\d+):(\d+)", text)
 }
+WHOLE_MESH = "Save the whole mesh in one file: Mesh.PartitionSplitMeshFiles = 0, or no partitions."
 _OPENING = re.compile(rb"^[ \t]*\$(\w+)[ \t\r]*(?:\n|\Z)", re.MULTILINE)
 
 

@@ -32,7 +32,8 @@ def with_physical_groups(raw: RawMesh, physical: Ints, entity: Ints | None, name
     copies = np.flatnonzero(original != np.arange(len(original)))
     dim = cells.dim.copy()
     dim[copies] = SKIPPED
-    cell_sets = [replace(members, indices=original[members.indices]) for members in raw.cell_sets]
+    numbers: dict[str | None, int] = {name: number for (_, number), name in names.items()}
+    cell_sets = [Members(numbers.get(old.name), old.name, original[old.indices]) for old in raw.cell_sets]
     cell_data = dict(raw.cell_data)
     for name, values in raw.cell_data.items():
         if len(copies) and values.dtype.kind == "f" and len(values) == len(dim):
@@ -99,7 +100,7 @@ def _originals(cells: Cells, physical: Ints, entity: Ints) -> Ints:
     keys = [np.minimum(tail, head), np.maximum(tail, head), entity[which]]
     order = np.lexsort([physical[which], *keys])
     which, keys = which[order], [key[order] for key in keys]
-    place = np.cumsum(_run_starts(*keys))
+    place = np.cumsum(_run_starts(*keys).astype(np.int64))
     rows = np.arange(len(which))
     repeat = rows - np.maximum.accumulate(np.where(_run_starts(place, physical[which]), rows, 0))
     order = np.lexsort([which, repeat, place])

@@ -10,8 +10,11 @@ from html import unescape
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fe_io.mesh import TaggedMesh
-from fe_io.meshes.source import Source
+from fe_io.meshes.cells import run_length
+from fe_io.meshes.source import Source, parse_numbers
 from fe_io.text import decode_name, decode_text, read_bytes, wide_encoding
 
 # LZMA, the best of VTK's compressors, packs at most about this many bytes into one.
@@ -22,6 +25,12 @@ _LEGACY_COUNT = re.compile(
     re.IGNORECASE,
 )
 _LEGACY_ARRAY = re.compile(rb"\n[^\s\d]\S{0,255} (\d{1,30}) (\d{1,30}) [a-z][a-z_\d]+[ \r]*(?=\n)")
+_CELL_LIST = re.compile(
+    rb"\n[ \t]*(CELLS|VERTICES|LINES|POLYGONS|TRIANGLE_STRIPS)\s+([-+\d]\S*)\s+(\d\S*)[ \t\r]*\n?", re.I
+)
+# meshio writes type names that VTK does not know.
+_SIZED_TYPE = re.compile(rb" vtktype(u?)int(8|16|32)(?=(?: \d+)?\r?\n)")
+_TYPE_NAMES = {b"8": b"char", b"16": b"short", b"32": b"int"}
 _OUTPUT_LOCK = threading.Lock()
 
 
@@ -48,11 +57,17 @@ def _legacy_reader(data: bytes, source: Source) -> Any:
     kind = re.search(rb"\n\s*DATASET\s+(UNSTRUCTURED_GRID|POLYDATA)\s", data[:2048], re.IGNORECASE)
     if kind is None:
         raise source.error("it holds no UNSTRUCTURED_GRID or POLYDATA. Save the lines as one of these.")
-    _check_legacy_counts(data[kind.end() - 1 :], source)
+    polydata = kind[1].upper() == b"POLYDATA"
+    body = data[kind.end() - 1 :]
+    _check_legacy_counts(body, {b"POINTS"} if polydata else {b"POINTS", b"CELLS", b"CELL_TYPES"}, source)
+    if not re.match(rb"# vtk DataFile Version [5-9]\.\d\s", data):
+        binary = re.search(rb"\n\s*BINARY\s*$", data[: kind.start()], re.IGNORECASE) is not None
+        for header in _CELL_LIST.finditer(body):
+            _check_cell_list(header, binary, source)
+    data = _SIZED_TYPE.sub(lambda name: (b" unsigned_" if name[1] else b" ") + _TYPE_NAMES[name[2]], data)
 
     from vtkmodules import vtkIOLegacy
 
-    polydata = kind[1].upper() == b"POLYDATA"
     reader: Any = vtkIOLegacy.vtkPolyDataReader() if polydata else vtkIOLegacy.vtkUnstructuredGridReader()
     for what in ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields"):
         getattr(reader, f"ReadAll{what}On")()
@@ -61,7 +76,7 @@ def _legacy_reader(data: bytes, source: Source) -> Any:
     return reader
 
 
-def _check_legacy_counts(body: bytes, source: Source) -> None:
+def _check_legacy_counts(body: bytes, required: set[bytes], source: Source) -> None:
     keywords = set()
     for keyword, count, entries in _LEGACY_COUNT.findall(body):
         keywords.add(keyword.upper())
@@ -74,8 +89,30 @@ def _check_legacy_counts(body: bytes, source: Source) -> None:
     for width, count in _LEGACY_ARRAY.findall(body):
         if int(width) * int(count) > 8 * source.size:
             raise source.damaged(f"an array declares {int(width) * int(count):,} values")
-    if b"POINTS" not in keywords or (b"CELLS" in keywords and b"CELL_TYPES" not in keywords):
-        raise source.damaged("it lacks POINTS or CELL_TYPES")
+    if missing := required - keywords:
+        raise source.damaged(f"it has no {min(missing).decode()}")
+
+
+def _check_cell_list(header: re.Match[bytes], binary: bool, source: Source) -> None:
+    """Before version 5 a cell is its size and then its nodes. VTK crashes if the sizes do not add up."""
+    body, start = header.string, header.end()
+    damaged = source.damaged(f"its {header[1].decode()} do not match their header")
+    if not re.fullmatch(rb"\d{1,18} \d{1,18}", header[2] + b" " + header[3]):
+        raise damaged
+    count, entries = int(header[2]), int(header[3])
+    if binary:
+        values = np.frombuffer(body, ">i4", min(entries, (len(body) - start) // 4), start)
+    else:
+        end = re.compile(rb"[A-Za-z]").search(body, start)
+        values = parse_numbers(body[start : end.start() if end else None], np.int64)
+    if values is None or len(values) != entries:
+        raise damaged
+    while count and len(values) and 0 <= values[0] < len(values):
+        stride = int(values[0]) + 1
+        rows = run_length(values, stride, slice(1), count)
+        values, count = values[rows * stride :], count - rows
+    if count or len(values):
+        raise damaged
 
 
 def _xml_reader(path: Path, data: bytes, source: Source) -> Any:

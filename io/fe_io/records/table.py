@@ -49,7 +49,7 @@ def read_table(lines: list[str], path: Path, has_dt: bool) -> Table:
     fields = [_split(line, separator) for _, line in rows]
     used = _used_columns(fields, rows, path)
     if titles:
-        _require_title(titles[-1], separator, len(used), path)
+        warnings += _check_title(titles[-1], separator, len(used), path)
     _check_decimal_marks(fields, rows, separator, path)
     numbers = [number for number, _ in rows]
     values = [to_number(row[k], path, number) for number, row in zip(numbers, fields, strict=True) for k in used]
@@ -96,8 +96,8 @@ def _first_row(rows: list[Row], path: Path) -> tuple[int, str]:
     for number, line in reversed(rows[:2] if len(rows) < 3 else rows[len(rows) // 2 :][:1]):
         if re.search(r"\d", line):
             raise FileError(
-                f"{path}, line {number}: {line.strip()[:60]!r} is not a row of numbers, and no other line is. Keep only "
-                "columns of plain numbers: times in seconds rather than dates, and no units or thousands separators."
+                f"{path}, line {number}: {line.strip()[:60]!r} is not a row of numbers, and no other line is. "
+                "Keep only plain numbers: times in seconds rather than dates, and no units or thousands separators."
             )
     raise FileError(f"{path} has no rows of numbers. A record needs a time and a value in each row.")
 
@@ -132,19 +132,18 @@ def _used_columns(fields: list[list[str]], rows: list[Row], path: Path) -> list[
     return [k for k in range(width) if any(row[k] for row in fields)]
 
 
-def _require_title(row: Row, separator: str, width: int, path: Path) -> None:
-    """Refuse to take a damaged first row for a title."""
+def _check_title(row: Row, separator: str, width: int, path: Path) -> list[str]:
+    """Refuse to take a damaged first row for a title, and warn where the line could be either."""
     number, line = row
     fields = [field for field in _split(line, separator) if field]
-    starts = _STARTS_WITH_NUMBER.match(line)
     numeric = sum(map(is_number, fields))
-    if starts and (
-        not re.search(r"[^\W\d]{3}", line) or (width > 1 and numeric and len(fields) <= width + 1 <= 2 * numeric + 1)
-    ):
-        raise FileError(
-            f"{path}, line {number}: {line.strip()[:60]!r} is not a row of numbers like those below it. "
-            "Correct it, or put # before it if it is a title."
-        )
+    wordless = not re.search(r"[^\W\d]{3}", line)
+    like_a_row = numeric > 0 and len(fields) <= width + 1 <= 2 * numeric + 1 and width > 1
+    all_have_digits = all(re.search(r"\d", field) for field in fields)
+    place = f"{path}, line {number}: {line.strip()[:60]!r}"
+    if (wordless or like_a_row) if _STARTS_WITH_NUMBER.match(line) else (wordless and like_a_row and all_have_digits):
+        raise FileError(f"{place} is not a row of numbers like those below. Correct it, or put # before a title.")
+    return [f"{place} was taken as a title, not as data."] if like_a_row and len(fields) == width else []
 
 
 def _check_decimal_marks(fields: list[list[str]], rows: list[Row], separator: str, path: Path) -> None:
@@ -185,7 +184,7 @@ def _header_fields(line: str, separator: str, used: list[int]) -> list[str]:
         fields = _split(line, separator)
         if len(fields) == used[-1] + 1:
             return [fields[k] for k in used]
-    for pattern in (r"[^\t]+", r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?', r"\S+(?: \S+)*", r"[^,;]+"):
+    for pattern in (r"[^\t]+", r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?', r"\S+(?: \S+)*", r"\S+", r"[^,;]+"):
         fields = [field.strip().strip('"') for field in re.findall(pattern, line.strip())]
         if len(fields) == len(used):
             return fields
