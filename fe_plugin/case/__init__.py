@@ -1,0 +1,1 @@
+"""The case file: its schema, and the way from a case and a mesh to a `Structure`."""

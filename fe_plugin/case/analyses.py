@@ -1,0 +1,449 @@
+"""The tables of analyses. A key that the chosen method would ignore is an error."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
+
+from pydantic import BeforeValidator, Discriminator, Field, model_validator
+
+from fe_plugin.case.selectors import Selector
+from fe_plugin.case.values import (
+    BRANCH,
+    AnyCaseKeys,
+    BadKey,
+    Count,
+    Dofs,
+    Flag,
+    Fraction,
+    Motion,
+    Name,
+    NotNegative,
+    Number,
+    Pair,
+    Positive,
+    Table,
+    about,
+    any_case,
+    branch,
+    by_form,
+    needed,
+    one_of,
+    one_or_more,
+)
+
+TransientMethod: TypeAlias = Literal["newmark", "generalized_alpha", "central_difference", "modal"]
+HarmonicMethod: TypeAlias = Literal["modal", "direct"]
+ReductionMethod: TypeAlias = Literal["guyan", "craig_bampton"]
+Scale: TypeAlias = Literal["linear", "log"]
+Combination: TypeAlias = Literal["cqc", "srss", "abs"]
+DirectionCombination: TypeAlias = Literal["srss", "100_30"]
+
+_MODE_KEYS = ("modes", "max_frequency", "accuracy")
+_NO_MODES = 'is for a method that uses modes. Remove it, or set method = "modal".'
+
+
+def _factors(value: Any) -> Any:
+    names = [value] if isinstance(value, str) else value
+    if isinstance(names, dict):
+        return names
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise ValueError("must be a load's name, a list of names, or a table of factors such as { dead = 1.35 }.")
+    if len(set(names)) < len(names):
+        raise ValueError("names a load twice. To scale one, use a table of factors such as { dead = 2 }.")
+    return dict.fromkeys(names, 1.0)
+
+
+Factors: TypeAlias = Annotated[
+    dict[str, Number], BeforeValidator(_factors, json_schema_input_type=str | list[str] | dict[str, float])
+]
+_Values: TypeAlias = Annotated[tuple[NotNegative, ...], Field(min_length=1)]
+_Ratios: TypeAlias = Annotated[
+    Annotated[NotNegative, branch("number")] | Annotated[_Values, branch("list")], by_form("number", "list")
+]
+
+
+class Rayleigh(Table):
+    """C = alpha M + beta K, given or fitted."""
+
+    alpha: Number = about("The factor on the mass.", 0.0)
+    beta: Number = about("The factor on the stiffness.", 0.0)
+    ratio: _Ratios | None = about("The damping ratio at both `frequencies`, or one for each.")
+    frequencies: Pair | None = about("Two frequencies in Hz.")
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        self._at_least_one("alpha", "beta", "ratio", "frequencies")
+        if self.given("ratio", "frequencies"):
+            self._refuse(["alpha", "beta"], "give `alpha` and `beta`, or `ratio` and `frequencies`, not both.")
+            self._require(["ratio", "frequencies"], "a Rayleigh fit")
+        if isinstance(self.ratio, tuple) and len(self.ratio) > 2:
+            raise BadKey("ratio", "must be one number, or two.")
+        if self.frequencies and (min(self.frequencies) <= 0 or self.frequencies[0] == self.frequencies[1]):
+            raise BadKey("frequencies", "must be two different frequencies above 0.")
+        return self
+
+
+class Damping(Table):
+    """The kinds of damping add, and dashpots always act."""
+
+    _other_words: ClassVar[Mapping[str, str]] = {"zeta": "ratio", "modal": "ratio", "alpha": "rayleigh"}
+
+    ratio: _Ratios | None = about("The fraction of critical damping (0.02 for 2 %): one number, or one for each mode.")
+    rayleigh: Rayleigh | None = about("{ alpha, beta }, or { ratio, frequencies }.")
+    loss_factor: NotNegative | None = about("Structural damping.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_table(cls, data: Any) -> Any:
+        if not isinstance(data, dict | Damping):
+            raise ValueError("must be a table that names the kind of damping, such as { ratio = 0.02 }.")
+        return data
+
+
+class InitialNodes(Table):
+    """The state of some nodes at t = 0."""
+
+    on: Selector = needed("The nodes.")
+    displacement: Motion | None = about("Three numbers, or six with the rotations.")
+    velocity: Motion | None = about("Three numbers, or six with the rotations.")
+
+    @model_validator(mode="after")
+    def _some(self) -> Self:
+        self._at_least_one("displacement", "velocity")
+        return self
+
+
+class Initial(Table):
+    """The state at t = 0."""
+
+    mode: Count | None = about("Start from this mode's shape.")
+    amplitude: Number | None = about("The size of the mode's largest component.")
+    loads: Factors | None = about("Start from the static state under these loads, which are then released.")
+    nodes: Annotated[tuple[InitialNodes, ...], one_or_more(InitialNodes)] | None = about("The state node by node.")
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        self._exactly_one("mode", "loads", "nodes")
+        if self.mode is None:
+            self._refuse(["amplitude"], "goes with `mode`. Remove it.")
+        else:
+            self._require(["amplitude"], "`mode`")
+        return self
+
+
+class FrequencyRange(Table):
+    """A sweep, to which points are added at each resonance."""
+
+    start: NotNegative = needed("In Hz.")
+    stop: Positive = needed("In Hz.")
+    points: Count = needed("How many frequencies, both ends included.")
+    spacing: Annotated[Scale, any_case(Scale)] = about("Even steps, or even ratios.", "linear")
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.stop <= self.start:
+            raise BadKey("stop", f"must be above `start` = {self.start:g}.")
+        if self.points < 2:
+            raise BadKey("points", "must be at least 2. For one frequency, give a list.")
+        if self.spacing == "log" and self.start == 0:
+            raise BadKey("start", 'must be above 0 with spacing = "log".')
+        return self
+
+
+class SpectrumTable(Table):
+    """A response spectrum: a table that rises or falls, or the ground load to compute it from."""
+
+    frequency: _Values | None = about("In Hz.")
+    period: _Values | None = about("In place of `frequency`.")
+    acceleration: _Values | None = about("Pseudo-accelerations.")
+    displacement: _Values | None = about("In place of `acceleration`.")
+    scale: Positive = about("A factor on the values.", 1.0)
+    interpolation: Annotated[Scale, any_case(Scale)] = about("Between the table's points.", "linear")
+    load: Name | None = about("The ground load whose record gives the spectrum.")
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        self._exactly_one("frequency", "period", "load")
+        if self.load is not None:
+            self._refuse(["acceleration", "displacement", "interpolation"], "is for a table, not for `load`.")
+            return self
+        self._exactly_one("acceleration", "displacement")
+        along, of = self.given("frequency", "period", "acceleration", "displacement")
+        places, values = getattr(self, along), getattr(self, of)
+        if len(places) != len(values):
+            raise BadKey(of, f"has {len(values)} values, and `{along}` has {len(places)}.")
+        if not (all(a < b for a, b in pairwise(places)) or all(a > b for a, b in pairwise(places))):
+            raise BadKey(along, "must be in order, with no value twice.")
+        if self.interpolation == "log" and 0 in places + values:
+            raise BadKey("interpolation", '"log" cannot take a table with a 0 in it. Use a small value, or "linear".')
+        return self
+
+
+class Directions(AnyCaseKeys):
+    """The factor on the spectrum in each global direction."""
+
+    x: Number = 0.0
+    y: Number = 0.0
+    z: Number = 0.0
+
+    @model_validator(mode="after")
+    def _some(self) -> Self:
+        if not (self.x or self.y or self.z):
+            raise ValueError("needs a factor that is not 0, such as { x = 1 }.")
+        return self
+
+
+class Keep(Table):
+    """The DOFs that a reduced model keeps."""
+
+    on: Selector | None = about("The nodes.")
+    dofs: Dofs | None = about("Their DOFs. Default: all.")
+    count: Count | None = about("Keep this many, with the smallest ratios of stiffness to mass.")
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        self._exactly_one("on", "count")
+        if self.count is not None:
+            self._refuse(["dofs"], "goes with `on`, not with `count`.")
+        if self.dofs == ():
+            raise BadKey("dofs", "is empty. List some, or remove it to keep all.")
+        return self
+
+
+class _UsesModes(Table):
+    _other_words: ClassVar[Mapping[str, str]] = {"n": "modes", "count": "modes", "time_step": "dt", "step": "dt"}
+
+    modes: Count | None = about("How many modes.")
+    max_frequency: Positive | None = about("Take every mode below this frequency in Hz, in place of `modes`.")
+    accuracy: Annotated[Positive, Field(lt=1)] | None = about("Refine beams until each frequency is this accurate.")
+
+    @model_validator(mode="after")
+    def _one_bound(self) -> Self:
+        self._at_most_one("modes", "max_frequency")
+        return self
+
+    @classmethod
+    def _modal_if_bounded(cls, data: dict[str, Any]) -> dict[str, Any]:
+        bounded = "modes" in data or "max_frequency" in data
+        return {**data, "method": "modal"} if bounded and "method" not in data else data
+
+    def _suit_method(self, method: str, damping: Damping | None) -> None:
+        if method == "modal":
+            self._at_least_one("modes", "max_frequency")
+            return
+        self._refuse(_MODE_KEYS, _NO_MODES)
+        if damping is not None and damping.ratio is not None:
+            raise BadKey(
+                "damping.ratio",
+                f'the method "{method}" has no modes to give a ratio to. Use rayleigh = '
+                '{ ratio = ..., frequencies = [f1, f2] }, or method = "modal" with `modes`.',
+            )
+
+
+_LOADS = "A load's name, a list of names, or a table of factors."
+_PRESTRESS = "The static loads whose axial forces stiffen or soften the structure."
+_DAMPING = "Any of `ratio`, `rayleigh` and `loss_factor`."
+
+
+class Static(Table):
+    """Displacements and forces under static loads."""
+
+    type: Literal["static"] = "static"
+    loads: Factors | None = about(_LOADS)
+
+
+class Modal(_UsesModes):
+    """Natural frequencies and mode shapes."""
+
+    default_modes: ClassVar[int] = 10
+
+    type: Literal["modal"] = "modal"
+    prestress: Factors | None = about(_PRESTRESS)
+    animate: Annotated[tuple[Count, ...], one_or_more(int)] = about("The modes to write one cycle of.", ())
+
+    @model_validator(mode="after")
+    def _animates_known_modes(self) -> Self:
+        count = self.modes or self.default_modes
+        if self.max_frequency is None and max(self.animate, default=0) > count:
+            raise BadKey("animate", f"names mode {max(self.animate)}, and only {count} are asked for. Raise `modes`.")
+        return self
+
+
+class Transient(_UsesModes):
+    """The response in time."""
+
+    type: Literal["transient"] = "transient"
+    dt: Positive = needed("The time step.")
+    duration: Positive = needed("The time to solve for.")
+    method: Annotated[TransientMethod, any_case(TransientMethod)] = about('With `modes`: "modal".', "newmark")
+    beta: Positive = about("Newmark's beta.", 0.25)
+    gamma: Annotated[float, Field(strict=True, ge=0.5, le=1.5)] = about("Newmark's gamma.", 0.5)
+    rho_inf: Fraction = about("What generalized-alpha leaves of the highest frequencies in a step.", 0.8)
+    loads: Factors | None = about(_LOADS)
+    damping: Damping | None = about("`rayleigh`; with the modal method also `ratio`.")
+    initial: Initial | None = about("The state at t = 0. Default: at rest.")
+    prestress: Factors | None = about(_PRESTRESS)
+
+    @classmethod
+    def _prepared(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return cls._modal_if_bounded(data)
+
+    @model_validator(mode="after")
+    def _suits_method(self) -> Self:
+        for method, keys in ("newmark", ("beta", "gamma")), ("generalized_alpha", ("rho_inf",)):
+            if self.method != method:
+                self._refuse(keys, f'is for method = "{method}", and the method is "{self.method}". Remove it.')
+        self._suit_method(self.method, self.damping)
+        if self.damping is not None and self.damping.loss_factor is not None:
+            raise BadKey(
+                "damping.loss_factor",
+                'has no meaning in time. Use `rayleigh`, or `ratio` (half the loss factor) with method = "modal".',
+            )
+        if self.dt > self.duration:
+            raise BadKey("dt", f"is {self.dt:g}, which is longer than `duration` = {self.duration:g}.")
+        return self
+
+
+class Harmonic(_UsesModes):
+    """The steady response to loads that vary as sines."""
+
+    type: Literal["harmonic"] = "harmonic"
+    frequencies: Annotated[
+        Annotated[_Values, one_or_more(float), branch("list")] | Annotated[FrequencyRange, branch("table")],
+        by_form("list", "table"),
+    ] = needed("A list in Hz, or { start, stop, points }.")
+    method: Annotated[HarmonicMethod, any_case(HarmonicMethod)] = about('With `modes`: "modal".', "direct")
+    loads: Factors | None = about(_LOADS)
+    damping: Damping | None = about(_DAMPING)
+    prestress: Factors | None = about(_PRESTRESS)
+    animate: Annotated[tuple[Positive, ...], one_or_more(float)] = about("The frequencies to write a cycle at.", ())
+
+    @classmethod
+    def _prepared(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return cls._modal_if_bounded(data)
+
+    @model_validator(mode="after")
+    def _suits_method(self) -> Self:
+        self._suit_method(self.method, self.damping)
+        return self
+
+
+class Spectrum(_UsesModes):
+    """Peak responses to a response spectrum."""
+
+    type: Literal["spectrum"] = "spectrum"
+    spectrum: SpectrumTable = needed("The spectrum.")
+    vertical_spectrum: SpectrumTable | None = about("The spectrum along `up`. Default: `spectrum`.")
+    directions: Directions | None = about("Factors such as { x = 1 }. Default with `load`: the load's direction.")
+    combine: Annotated[Combination, any_case(Combination)] = about("How modes combine.", "cqc")
+    combine_directions: Annotated[DirectionCombination, any_case(DirectionCombination)] = about(
+        "How directions combine.", "srss"
+    )
+    missing_mass: Flag = about("Add the static response of the mass that the modes leave out.", True)
+    damping: Damping | None = about(_DAMPING)
+    prestress: Factors | None = about(_PRESTRESS)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self._at_least_one("modes", "max_frequency")
+        if self.spectrum.load is None and self.directions is None:
+            raise BadKey("directions", "missing. Say which way the ground moves, such as { x = 1 }.")
+        return self
+
+
+class Random(_UsesModes):
+    """RMS responses to loads with a power spectral density."""
+
+    type: Literal["random"] = "random"
+    psd: Annotated[tuple[Pair, ...], Field(min_length=2)] = needed("[[Hz, value], ...]: one-sided, log-log.")
+    loads: Factors | None = about(_LOADS)
+    damping: Damping | None = about(_DAMPING)
+    prestress: Factors | None = about(_PRESTRESS)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self._at_least_one("modes", "max_frequency")
+        if min(map(min, self.psd)) <= 0:
+            raise BadKey("psd", "is log-log, so every frequency and value must be above 0. It is 0 outside the table.")
+        if any(a[0] >= b[0] for a, b in pairwise(self.psd)):
+            raise BadKey("psd", "the frequencies must rise. Each point is [Hz, value].")
+        return self
+
+
+class Buckling(Table):
+    """The factors on the loads at which the structure buckles."""
+
+    default_modes: ClassVar[int] = 4
+
+    type: Literal["buckling"] = "buckling"
+    loads: Factors | None = about(_LOADS)
+    modes: Count | None = about("How many modes. Default: 4.")
+
+
+class ComplexModal(_UsesModes):
+    """Damped modes."""
+
+    default_modes: ClassVar[int] = 10
+
+    type: Literal["complex_modal"] = "complex_modal"
+    damping: Damping | None = about(_DAMPING)
+
+
+class Reduction(Table):
+    """A reduced model and its modes."""
+
+    type: Literal["reduction"] = "reduction"
+    method: Annotated[ReductionMethod, any_case(ReductionMethod)] = about("The kind of reduction.", "guyan")
+    keep: Keep = needed("{ on, dofs } or { count }.")
+    modes: Count | None = about("Craig-Bampton: the fixed-interface modes to keep. Guyan: the modes to report.")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.method == "craig_bampton":
+            self._require(["modes"], 'the method "craig_bampton"')
+        if self.modes is not None and not self.given("method"):
+            raise BadKey("method", 'missing. With `modes`, say whether it is "guyan" or "craig_bampton".')
+        return self
+
+
+ANALYSES: Mapping[str, type[Table]] = {
+    kind.model_fields["type"].default: kind
+    for kind in (Static, Modal, Transient, Harmonic, Spectrum, Random, Buckling, ComplexModal, Reduction)
+}
+
+
+def typed(table: Any) -> Any:
+    """An analysis's table with its `type` checked and in the standard spelling."""
+    if isinstance(table, tuple(ANALYSES.values())):
+        return table
+    if not isinstance(table, dict):
+        raise ValueError('must be a table. Each analysis has a name, as in [analyses.modes] with type = "modal".')
+    try:
+        return {**table, "type": one_of(table.get("type", ""), ANALYSES)}
+    except ValueError as error:
+        raise BadKey("type", f"{'' if 'type' in table else 'missing. It '}{error}") from None
+
+
+Analysis: TypeAlias = Annotated[
+    Annotated[Static, branch("static")]
+    | Annotated[Modal, branch("modal")]
+    | Annotated[Transient, branch("transient")]
+    | Annotated[Harmonic, branch("harmonic")]
+    | Annotated[Spectrum, branch("spectrum")]
+    | Annotated[Random, branch("random")]
+    | Annotated[Buckling, branch("buckling")]
+    | Annotated[ComplexModal, branch("complex_modal")]
+    | Annotated[Reduction, branch("reduction")],
+    Discriminator(lambda table: BRANCH + (table["type"] if isinstance(table, dict) else table.type)),
+    BeforeValidator(typed),
+]
+
+
+def named_loads(analysis: Table) -> list[tuple[str, str]]:
+    """The key and the name of each load that an analysis refers to."""
+    groups = {key: getattr(analysis, key, None) for key in ("loads", "prestress")}
+    groups["initial.loads"] = getattr(getattr(analysis, "initial", None), "loads", None)
+    for key in "spectrum", "vertical_spectrum":
+        if load := getattr(getattr(analysis, key, None), "load", None):
+            groups[f"{key}.load"] = [load]
+    return [(key, name) for key, names in groups.items() for name in names or ()]
