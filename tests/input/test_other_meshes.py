@@ -105,6 +105,17 @@ def test_polydata_with_every_kind_of_cell(tmp_path, suffix, binary):
     assert mesh.cell_data["b"].tolist() == [[0, 1, 0], [0, 1, 0], [0, 0, 1]]
 
 
+@pytest.mark.parametrize("options", [{"binary": False}, {"compression": None}, {"compression": "lzma"}, {}])
+@pytest.mark.parametrize("count", [4096, 5000])
+def test_vtu_encodings(tmp_path, options, count):
+    points = np.arange(3.0 * count + 3).reshape(-1, 3)
+    lines = np.column_stack([np.arange(count), np.arange(count) + 1])
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(points, [("line", lines)]), **options)
+    pv.read(tmp_path / "a.vtu").save(tmp_path / "b.vtu", **options)
+    for name in ("a.vtu", "b.vtu"):
+        np.testing.assert_array_equal(read_mesh(tmp_path / name).lines, lines)
+
+
 def test_parallel_vtu(tmp_path):
     (tmp_path / "piece.vtu").write_bytes((MESHES / "pv_lines.vtu").read_bytes())
     (tmp_path / "a.pvtu").write_text(
@@ -134,7 +145,10 @@ def test_truncated_files_are_errors_and_print_nothing(tmp_path, capfd, name, sha
         ("clean.vtk", b"CELLS 15", b"CELLS 100000", "cannot hold"),
         ("clean.vtk", b"2 12 2", b"2 12 13", "index 13"),
         ("pv_lines.vtu", b'Points="13"', b'Points="1000000000"', r"limits\.elements"),
-        ("pv_lines.vtu", b'Points="13"', b'Points="14"', "VTK cannot read it"),
+        ("pv_lines.vtu", b'Points="13"', b'Points="14"', "NumberOfPoints is 14"),
+        ("pv_strings.vtu", b'Cells="12"', b'Cells="11"', "NumberOfCells is 11"),
+        ("pv_lines.vtu", b"eF5jZkYAAAD2ACU=", b"eF5j", "VTK cannot read it"),
+        ("clean.vtk", b"1 3\n2 0 4", b"1 3\n1\n2 0 4", "CELLS do not match"),
     ],
 )
 def test_damaged_vtk(tmp_path, capfd, name, old, new, message):
@@ -190,6 +204,7 @@ def test_other_formats(tmp_path, suffix):
     [
         ("a.mesh", "MeshVersionFormatted 2\nDimension 3\nVertices\n1000000000\n", r"limits\.elements"),
         ("a.xdmf", "no XML", "meshio cannot read it"),
+        ("a.mdpa", "Begin Nodes\n1 0 0 0\n", "cut short"),
         ("a.dwg", "a drawing", r"Use \.msh"),
     ],
 )

@@ -77,7 +77,14 @@ def test_rounded_times_agree_with_dt(record):
 
 
 def test_a_line_that_may_be_a_title_or_a_bad_row_gets_a_warning(record):
-    assert "line 2: 'zero,1.5' was taken as a title" in record("t,a\nzero,1.5\n1,2\n2,3\n").warnings[0]
+    assert "line 1: 'dt,1.5' was taken as a title" in record("dt,1.5\n1,2\n2,3\n").warnings[0]
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+def test_a_column_of_notes(record, mark):
+    found = record("t|a|note\n0|0.1|\n0.5|-0.2|peak 2\n1|30|checked\n".replace("|", mark), column="a")
+    assert (found.times.tolist(), found.values.tolist()) == (TIMES, VALUES)
+    assert "'note' has no numbers" in found.warnings[0]
 
 
 def test_milliseconds_get_a_warning(record):
@@ -99,6 +106,7 @@ def test_milliseconds_get_a_warning(record):
         ("t,a\n0,1.O\n1,2\n2,3\n", {}, "line 2"),
         ("t,a\n0,error\n1,2\n2,3\n", {}, "line 2"),
         ("t,a\nO.0,1.5\n1,2\n2,3\n", {}, "line 2"),
+        ("t,a\nn/a,1.5\n1,2\n2,3\n", {}, "line 2"),
         ("0,1.5\nsecond part\n1,2\n", {}, "line 2"),
         ("0;1,5\n1;1.500\n", {}, "one decimal mark"),
         ("0\t1,500\n1\t2,000\n", {}, "thousands separator"),

@@ -3,10 +3,10 @@
 import io
 import re
 import warnings
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -31,7 +31,6 @@ _FORMATS: dict[str, tuple[str, bytes | None]] = {
     ".fem": _NASTRAN,
     ".avs": ("avsucd", rb"\A(?:#.*\n)*\s*(\d{1,30})\s+(\d{1,30})"),
     ".vol": ("netgen", rb"(?:points|elements|segments\w*)\s+(\d{1,30})"),
-    ".ply": ("ply", rb"element\s+\w+\s+(\d{1,30})"),
     ".dat": ("tecplot", rb"(?i)\b(?:NODES|ELEMENTS|N|E)\s*=\s*(\d{1,30})"),
     ".tec": ("tecplot", rb"(?i)\b(?:NODES|ELEMENTS|N|E)\s*=\s*(\d{1,30})"),
     ".mdpa": ("mdpa", None),
@@ -60,8 +59,13 @@ def read_other(path: Path, source: Source) -> TaggedMesh:
 
     printed = io.StringIO()
     try:
-        with redirect_stdout(printed), redirect_stderr(printed), warnings.catch_warnings(action="ignore"):
-            mesh = getattr(meshio, module).read(_bulk_data(path) if module == "nastran" else str(path))
+        with (
+            ExitStack() as stack,
+            redirect_stdout(printed),
+            redirect_stderr(printed),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            mesh = getattr(meshio, module).read(_opened(path, module, stack))
     except ImportError as error:
         raise source.error(f"this format needs another package: pip install {error.name}") from None
     except (Exception, SystemExit) as error:
@@ -75,10 +79,32 @@ def read_other(path: Path, source: Source) -> TaggedMesh:
     return tagged
 
 
-def _bulk_data(path: Path) -> io.StringIO:
-    """A Nastran deck with the opening line that meshio needs, and that Gmsh leaves out."""
-    text = read_text(path)
-    return io.StringIO(text if "BEGIN BULK" in text else f"BEGIN BULK\n{text}")
+class _Ending:
+    """A stream that raises past its end, where some of meshio's readers would wait for ever for another line."""
+
+    def __init__(self, stream: IO[Any]) -> None:
+        self._stream, self._ends = stream, 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def readline(self) -> Any:
+        line = self._stream.readline()
+        self._ends += not line
+        if self._ends > 10:
+            raise EOFError("the file is cut short")
+        return line
+
+
+def _opened(path: Path, module: str, stack: ExitStack) -> object:
+    """What to hand to meshio's reader."""
+    if module == "nastran":
+        # meshio needs this opening line, and Gmsh leaves it out.
+        text = read_text(path)
+        return io.StringIO(text if "BEGIN BULK" in text else f"BEGIN BULK\n{text}")
+    if module == "tecplot":
+        return _Ending(io.StringIO(read_text(path)))
+    return _Ending(stack.enter_context(path.open("rb"))) if module == "mdpa" else str(path)
 
 
 def from_meshio(mesh: Any, source: Source) -> TaggedMesh:

@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fe_io.mesh import TaggedMesh
 from fe_io.meshes.cells import run_length
 from fe_io.meshes.source import Source, parse_numbers
+from fe_io.meshes.vtk_headers import check_counts
 from fe_io.text import decode_name, decode_text, read_bytes, wide_encoding
 
 # LZMA, the best of VTK's compressors, packs at most about this many bytes into one.
@@ -100,6 +102,7 @@ def _check_cell_list(header: re.Match[bytes], binary: bool, source: Source) -> N
     if not re.fullmatch(rb"\d{1,18} \d{1,18}", header[2] + b" " + header[3]):
         raise damaged
     count, entries = int(header[2]), int(header[3])
+    values: NDArray[Any] | None
     if binary:
         values = np.frombuffer(body, ">i4", min(entries, (len(body) - start) // 4), start)
     else:
@@ -163,6 +166,7 @@ def _xml_counts(markup: bytes, source: Source) -> Counter[str]:
             widest = max(widest, int(digits))
     if widest * min(counts.values(), default=0) > 8 * source.size * packing:
         raise source.damaged(f"an array declares {widest:,} components")
+    check_counts(markup, source)
     return counts
 
 

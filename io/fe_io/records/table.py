@@ -35,10 +35,11 @@ class Table:
 def read_table(lines: list[str], path: Path, has_dt: bool) -> Table:
     filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"')]
     rows = [(number, _LATE_COMMENT.sub("", line)) for number, line in filled if not _COMMENT.match(line)]
+    rows, warnings = _without_notes(rows, path)
     first, separator = _first_row(rows, path)
     titles, rows = rows[:first], rows[first:]
-    above = [line for number, line in filled if number < rows[0][0]]
-    warnings = []
+    cut = dict(titles)
+    above = [cut.get(number, line) for number, line in filled if number < rows[0][0]]
     while not re.search(r"\d", rows[-1][1]) and re.match(r"\W*(end|eof)\b", rows[-1][1], re.IGNORECASE):
         rows.pop()
     if separator == "," and _is_one_column(rows, titles, has_dt):
@@ -49,7 +50,7 @@ def read_table(lines: list[str], path: Path, has_dt: bool) -> Table:
     fields = [_split(line, separator) for _, line in rows]
     used = _used_columns(fields, rows, path)
     if titles:
-        warnings += _check_title(titles[-1], separator, len(used), path)
+        warnings += _check_title(titles, separator, len(used), path)
     _check_decimal_marks(fields, rows, separator, path)
     numbers = [number for number, _ in rows]
     values = [to_number(row[k], path, number) for number, row in zip(numbers, fields, strict=True) for k in used]
@@ -57,6 +58,23 @@ def read_table(lines: list[str], path: Path, has_dt: bool) -> Table:
         gap = next(a + 1 for a, b in pairwise(numbers) if b > a + 1)
         warnings.append(f"{path}, line {gap}: a row with no value was skipped, and does not count as a time step.")
     return Table(np.reshape(values, (-1, len(used))), numbers, _names(above, separator, used), warnings)
+
+
+def _without_notes(rows: list[Row], path: Path) -> tuple[list[Row], list[str]]:
+    """Cut off the last columns, if they have a name in the header and no number in any row."""
+    first = next((k for k, (_, line) in enumerate(rows) if _STARTS_WITH_NUMBER.match(line)), 0)
+    if first == 0 or not any(re.search(r"[^-+.,;eEdD\d\s\"]", line) for _, line in rows[first:]):
+        return rows, []
+    for mark in ";\t,":
+        header, *body = (_split(line, mark) for _, line in rows[first - 1 :])
+        width = 1 + max(
+            (k for row in body for k, field in enumerate(row) if _STARTS_WITH_NUMBER.match(field)), default=0
+        )
+        if 1 < width < len(header) and all(len(row) <= len(header) for row in body):
+            kept = [mark.join(f'"{field}"' for field in row[:width]) for row in (header, *body)]
+            cut = list(zip((number for number, _ in rows[first - 1 :]), kept, strict=True))
+            return rows[: first - 1] + cut, [f"{path}: the column {header[width]!r} has no numbers, and is not used."]
+    return rows, []
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -132,16 +150,19 @@ def _used_columns(fields: list[list[str]], rows: list[Row], path: Path) -> list[
     return [k for k in range(width) if any(row[k] for row in fields)]
 
 
-def _check_title(row: Row, separator: str, width: int, path: Path) -> list[str]:
+def _check_title(titles: list[Row], separator: str, width: int, path: Path) -> list[str]:
     """Refuse to take a damaged first row for a title, and warn where the line could be either."""
-    number, line = row
+    number, line = titles[-1]
     fields = [field for field in _split(line, separator) if field]
     numeric = sum(map(is_number, fields))
     wordless = not re.search(r"[^\W\d]{3}", line)
     like_a_row = numeric > 0 and len(fields) <= width + 1 <= 2 * numeric + 1 and width > 1
     all_have_digits = all(re.search(r"\d", field) for field in fields)
     place = f"{path}, line {number}: {line.strip()[:60]!r}"
-    if (wordless or like_a_row) if _STARTS_WITH_NUMBER.match(line) else (wordless and like_a_row and all_have_digits):
+    header = _split(titles[-2][1], separator) if len(titles) > 1 else []
+    below_header = len(header) == len(fields) == width and not any(map(is_number, header))
+    damaged = like_a_row and (below_header or (wordless and all_have_digits))
+    if damaged or (_STARTS_WITH_NUMBER.match(line) and (wordless or like_a_row)):
         raise FileError(f"{place} is not a row of numbers like those below. Correct it, or put # before a title.")
     return [f"{place} was taken as a title, not as data."] if like_a_row and len(fields) == width else []
 
