@@ -32,7 +32,12 @@ def can_chart(outcome: Outcome) -> bool:
 
 
 def chart(
-    outcome: Outcome, probes: str | Sequence[str] | None = None, *, ax: Any = None, save: Save = None, show: bool = False
+    outcome: Outcome,
+    probes: str | Sequence[str] | None = None,
+    *,
+    ax: Any = None,
+    save: Save = None,
+    show: bool = False,
 ) -> Figure:
     """The chart that suits the result: histories, a Bode plot, PSDs, the spectrum at the modes, or effective mass.
 
@@ -156,7 +161,10 @@ def _effective_mass(axes: Axes, outcome: Outcome) -> None:
 
 
 def _modal_ordinates(axes: Axes, outcome: Outcome) -> None:
-    frequency, ordinates = np.array(outcome.summary["frequency_hz"], dtype=float), outcome.summary["spectral_acceleration"]
+    frequency, ordinates = (
+        np.array(outcome.summary["frequency_hz"], dtype=float),
+        outcome.summary["spectral_acceleration"],
+    )
     for direction, values in (ordinates if isinstance(ordinates, dict) else {"modes": ordinates}).items():
         axes.plot(1 / frequency[frequency > 0], np.array(values, dtype=float)[frequency > 0], "o", label=direction)
     _dress(axes, "Period of the mode", "Spectral acceleration")

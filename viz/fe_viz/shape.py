@@ -26,7 +26,9 @@ class Shape:
         frame = curves.outcome.series.frame(k)
         motion = curves.motion(k, frame)
         field = default_field(curves, k, frame, motion) if scalars is None else None
-        return cls(curves, caption(curves.outcome, k), field or find_field(curves, k, frame, motion, scalars or ""), motion)
+        return cls(
+            curves, caption(curves.outcome, k), field or find_field(curves, k, frame, motion, scalars or ""), motion
+        )
 
     @property
     def is_complex(self) -> bool:
@@ -63,4 +65,6 @@ class Shape:
             return "undeformed"
         if not has_amplitude(self.curves.outcome):
             return ""
-        return f"displacements × {scale:g}" + f", at ωt = {np.degrees(self.motion.peak_phase) + 0:.0f}°" * self.is_complex
+        return (
+            f"displacements × {scale:g}" + f", at ωt = {np.degrees(self.motion.peak_phase) + 0:.0f}°" * self.is_complex
+        )

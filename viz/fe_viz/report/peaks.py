@@ -88,7 +88,7 @@ def _reaction_tables(outcome: Outcome, reactions: Extremes, meaning: str, signed
     for name, at in group_masks(model, outcome.model_summary, 1):
         if held[model.lines[at]].all():
             groups.append((name, np.isin(np.arange(len(held)), model.lines[at])))
-    rows = []
+    rows: list[list[Any]] = []
     for name, at in [*groups, ("All supports", held)]:
         rows += reactions.rows([(name, at)], signed=signed)
         if static:
@@ -99,7 +99,9 @@ def _reaction_tables(outcome: Outcome, reactions: Extremes, meaning: str, signed
     if held.sum() <= _MOST_LISTED_SUPPORTS:
         singles = [(words(model.points[node]), np.arange(len(held)) == node) for node in np.flatnonzero(held)]
         listed = reactions.rows(singles, signed=signed and not static)
-        yield folded("Each support", table(["At", "", *_REACTIONS], ([r[0], r[1] * (not static), *r[2:]] for r in listed)))
+        yield folded(
+            "Each support", table(["At", "", *_REACTIONS], ([r[0], r[1] * (not static), *r[2:]] for r in listed))
+        )
 
 
 def _extremes(outcome: Outcome) -> tuple[Extremes, Extremes, bool]:
@@ -111,17 +113,23 @@ def _extremes(outcome: Outcome) -> tuple[Extremes, Extremes, bool]:
         for variant in _VARIANTS:
             for names in ((*FORCE_COMPONENTS, "stress"), ("forces_start", "stress"), ("forces_end", "stress")):
                 forces = forces.widened(_columns(frame.cell_data, names, variant, cells))
-            reactions = reactions.widened(_columns(frame.point_data, ("reaction_force", "reaction_moment"), variant, nodes))
+            reactions = reactions.widened(
+                _columns(frame.point_data, ("reaction_force", "reaction_moment"), variant, nodes)
+            )
     curves = Curves.of(outcome)
     stations = curves.stations is not None and outcome.envelope is None
     for k in range(len(outcome.series) * stations):
         arrays = {name: values.ravel() for name, values in curves.at_stations(k).items() if values.ndim == 2}
         for variant in _VARIANTS:
-            values = _columns(arrays, (*FORCE_COMPONENTS, "stress"), variant, cells * curves.samples).reshape(cells, -1, 7)
+            values = _columns(arrays, (*FORCE_COMPONENTS, "stress"), variant, cells * curves.samples).reshape(
+                cells, -1, 7
+            )
             forces = forces.widened(np.fmin.reduce(values, axis=1)).widened(np.fmax.reduce(values, axis=1))
     return forces, reactions, stations
 
 
 def _columns(arrays: Arrays, names: Iterable[str], variant: str, count: int) -> Floats:
     widths = {"forces_start": 6, "forces_end": 6, "reaction_force": 3, "reaction_moment": 3}
-    return np.column_stack([arrays.get(name + variant, np.full((count, widths.get(name, 1)), np.nan)) for name in names])
+    return np.column_stack(
+        [arrays.get(name + variant, np.full((count, widths.get(name, 1)), np.nan)) for name in names]
+    )

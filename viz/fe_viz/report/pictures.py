@@ -88,7 +88,7 @@ def _shot(plotter: Any) -> bytes:
 
     file = io.BytesIO()
     try:
-        plotter.off_screen = plotter.render_window.off_screen_rendering = True
+        plotter.render_window.SetOffScreenRendering(True)
         Stage(plotter).image().save(file, "png")
     finally:
         plotter.close()

@@ -43,7 +43,9 @@ def sketch_model(model: Geometry, summary: Mapping[str, Any]) -> Figure:
     marks = [(name, points, _MARKERS[name], theme.SUPPORT) for name, points in supports.items()]
     marks += [("mass", symbols.masses(model)[0], "o", theme.MASS), ("release", symbols.hinges(model), ".", theme.INK)]
     key = {
-        name: axes.scatter(*camera.project(points).T[:2], 80, colour, marker=marker, zorder=3)
+        name: axes.scatter(
+            camera.project(points)[:, 0], camera.project(points)[:, 1], 80, colour, marker=marker, zorder=3
+        )
         for name, points, marker, colour in marks
         if len(points)
     }

@@ -92,7 +92,8 @@ def _write_gif(stage: Stage, path: Path, count: int, draw: Callable[[int], None]
     colours[colours.min(axis=1) >= 244] = 255
     palette.putpalette(colours.ravel().tolist())
     first, *rest = (
-        (samples.get(index) or image(index)).quantize(palette=palette, dither=Image.Dither.NONE) for index in range(count)
+        (samples.get(index) or image(index)).quantize(palette=palette, dither=Image.Dither.NONE)
+        for index in range(count)
     )
     with replacing(path) as scratch:
         first.save(scratch, save_all=True, append_images=rest, duration=round(1000 / fps), loop=0)

@@ -3,7 +3,6 @@
 from typing import Any, Unpack
 
 import numpy as np
-import pyvista as pv
 
 from fe_io.errors import FileError
 from fe_io.series import FORCE_COMPONENTS, Outcome
@@ -12,7 +11,7 @@ from fe_viz.camera import Camera
 from fe_viz.curves import Curves, Floats
 from fe_viz.fields import Field, section_force
 from fe_viz.options import Output, require_choice, require_known
-from fe_viz.scenes.solids import polylines
+from fe_viz.scenes.solids import polylines, surface
 from fe_viz.scenes.stage import FONT, Stage, staged
 from fe_viz.steps import caption, choose, envelope_of
 
@@ -100,7 +99,7 @@ def _draw_band(stage: Stage, rest: Floats, edge: Floats, field: Field) -> None:
     zero, top = len(points) + np.arange(len(a)), index.size
     c, d = first[~crossing], second[~crossing]
     corners = [(a, zero, a + top), (zero, b, b + top), (c, d, d + top), (c, d + top, c + top)]
-    band = pv.PolyData.from_regular_faces(np.vstack([points, zeros]), np.vstack([np.column_stack(t) for t in corners]))
+    band = surface(np.vstack([points, zeros]), np.vstack([np.column_stack(t) for t in corners]))
     band.cell_data["sign"] = np.sign(np.concatenate([values[a], values[b], *[values[c] + values[d]] * 2]))
     colours = [theme.NEGATIVE, theme.POSITIVE]
     stage.add(field.label, band, scalars="sign", cmap=colours, clim=(-1, 1), opacity=0.45, lighting=False)

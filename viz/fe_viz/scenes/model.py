@@ -47,7 +47,7 @@ def plot_model(
         key = _draw_supports(stage, model, model_summary, size) if supports else []
         key += _draw_joints(stage, model, size, masses)
         key += _draw_loads(stage, arrows)
-        key += _draw_axes(stage, curves) if local_axes else []
+        key += _draw_axes(stage, curves, 4.5 * size) if local_axes else []
         for line, (text, colour) in enumerate(key):
             stage.write(f"key {line}", text, 1, 0.9 * line + 0.2, colour=colour, grow=0.85)
         title = output.get("title")
@@ -85,9 +85,9 @@ def _draw_supports(stage: Stage, model: Geometry, summary: Mapping[str, Any], si
     turns = np.linspace(0, 8 * np.pi, 65)
     coil = np.outer(np.cos(turns), np.roll(up, 1)) + np.outer(np.sin(turns), np.roll(up, 2))
     shapes = {
-        "fixed": pv.Cube(-0.4 * up, *(2.2 - 1.2 * up)),
+        "fixed": pv.Cube().scale(2.2 - 1.2 * up).translate(-0.4 * up),
         "pinned": pv.Cone(center=-0.9 * up, direction=up, height=1.8, radius=1.1, resolution=24),
-        "partly held": pv.Sphere(0.8, -0.8 * up),
+        "partly held": pv.Sphere(radius=0.8, center=-0.8 * up),
         "spring support": pv.lines_from_points(0.6 * coil - np.outer(turns / 10, up)).tube(radius=0.12, n_sides=6),
     }
     found = symbols.supports(model, summary.get("plane"))
@@ -99,10 +99,10 @@ def _draw_supports(stage: Stage, model: Geometry, summary: Mapping[str, Any], si
 def _draw_joints(stage: Stage, model: Geometry, size: float, masses: bool) -> list[tuple[str, str]]:
     key, (points, radii), hinges = [], symbols.masses(model), symbols.hinges(model)
     if masses and len(points):
-        stage.add("masses", _copies(pv.Sphere(1), points, size * radii), color=theme.MASS, **_LIT)
+        stage.add("masses", _copies(pv.Sphere(radius=1), points, size * radii), color=theme.MASS, **_LIT)
         key.append(("mass ●", theme.MASS))
     if len(hinges):
-        stage.add("releases", _copies(pv.Sphere(1), hinges, 0.55 * size), color=theme.INK, **_LIT)
+        stage.add("releases", _copies(pv.Sphere(radius=1), hinges, 0.55 * size), color=theme.INK, **_LIT)
         key.append(("release ●", theme.INK))
     return key
 
@@ -116,14 +116,13 @@ def _draw_loads(stage: Stage, arrows: list[symbols.Arrows]) -> list[tuple[str, s
     return [(f"{name} →", colour) for name, colour in colours.items()]
 
 
-def _draw_axes(stage: Stage, curves: Curves) -> list[tuple[str, str]]:
+def _draw_axes(stage: Stage, curves: Curves, length: float) -> list[tuple[str, str]]:
     """One triad on the middle element of each member, or on a sample of them in a large model."""
     member = curves.outcome.model.cell_data.get("member", np.arange(len(curves.rest)))
     order = np.argsort(member, kind="stable")
     _, first, counts = np.unique(member[order], return_index=True, return_counts=True)
     at = order[first + counts // 2][:: -(-len(first) // _MOST_TRIADS)]
-    length = 14 * tube_radius(curves)
     for index, (name, colour) in enumerate(zip("xyz", theme.AXES, strict=True)):
-        tails = curves.rest[at, 1] + 0.12 * length * curves.axes[at, 2]
+        tails = curves.rest[at, 1] + 0.2 * length * curves.axes[at, 2]
         stage.add(f"local {name}", _arrows(tails, length * unit(curves.axes[at, index])), color=colour, **_LIT)
     return [(f"local {name} →", colour) for name, colour in zip("xyz", theme.AXES, strict=True)]

@@ -29,7 +29,8 @@ class Range:
     @classmethod
     def over(cls, shapes: Iterable[Shape], look: Look, *, swinging: bool = False) -> Self:
         """The shapes are seen once each, so they may stream. `swinging` leaves room for a whole cycle."""
-        scales, limits, low, high = [], [], np.zeros(1), np.zeros(1)
+        limits: list[float] = []
+        scales, low, high = [], np.zeros(1), np.zeros(1)
         for shape in shapes:
             rest, moves = shape.curves.rest, shape.motion is not None and shape.motion.reach + shape.motion.rotation > 0
             scales.append(shape.scale(look.get("scale")) if moves or look.get("scale") is not None else np.inf)
@@ -71,7 +72,9 @@ class Painter:
         style = choose_style(self.curves.outcome.model, look.get("style"), twist=shape.is_twist)
         mesh, finish = members(self.curves, *shape.posed(span.scale, turn or 0), shape.field.values, style)
         colours = theme.colour_map(look.get("cmap"), span.limits)
-        actor = stage.add("shape", mesh, scalars="values", cmap=colours, clim=span.limits, nan_color=theme.GHOST, **finish)
+        actor = stage.add(
+            "shape", mesh, scalars="values", cmap=colours, clim=span.limits, nan_color=theme.GHOST, **finish
+        )
         if shape.motion is not None and look.get("undeformed", True):
             ghost = polylines(self.curves.rest[:, [0, -1]])
             stage.add("undeformed", ghost, color=theme.GHOST, line_width=1.5, lighting=False)

@@ -87,7 +87,7 @@ def _draw_with_slider(painter: Painter, first: int) -> None:
     widget = plotter.add_slider_widget(
         show,
         (0, count - 1),
-        first,
+        value=first,
         pointa=(0.2, 0.06),
         pointb=(0.8, 0.06),
         color=theme.MUTED,
@@ -101,7 +101,7 @@ def _draw_with_slider(painter: Painter, first: int) -> None:
 def plot_modes(
     outcome: Outcome, modes: int | Sequence[int] | None = None, *, columns: int | None = None, **look: Unpack[Look]
 ) -> Any:
-    """Draw modes side by side: the first six, the first `modes`, or those listed. A user's plotter needs a view each."""
+    """Draw modes side by side: the first six, the first `modes`, or those listed. A given plotter needs a view each."""
     require_known(look, Look)
     if not has_modes(outcome):
         raise FileError(f"{outcome.name!r} is a {kind(outcome)} result, and has no modes. Use plot.")

@@ -56,6 +56,10 @@ def polylines(points: Floats) -> pv.PolyData:
     return pv.PolyData(points.reshape(-1, 3), lines=cells.ravel())
 
 
+def surface(points: Floats, faces: NDArray[Any]) -> pv.PolyData:
+    return pv.PolyData.from_regular_faces(points, faces)
+
+
 def members(
     curves: Curves, points: Floats, twist: Floats, values: Floats, style: str
 ) -> tuple[pv.PolyData, dict[str, Any]]:
@@ -73,7 +77,7 @@ def members(
         vertices.append(swept.reshape(-1, 3))
         colours.append(np.repeat(values[at].ravel(), swept.shape[2]))
         start += len(vertices[-1])
-    mesh = pv.PolyData.from_regular_faces(np.vstack(vertices), np.vstack(faces))
+    mesh = surface(np.vstack(vertices), np.vstack(faces))
     mesh["values"] = np.concatenate(colours)
     mesh = mesh.compute_normals(cell_normals=False, split_vertices=True, feature_angle=50, consistent_normals=False)
     return mesh, {"interpolation": "phong", "ambient": 0.3, "diffuse": 0.75, "specular": 0.15, "specular_power": 30}

@@ -14,6 +14,7 @@ import matplotlib
 import numpy as np
 import pyvista as pv
 from PIL import Image
+from vtkmodules.vtkRenderingCore import vtkWindowToImageFilter
 
 from fe_io.errors import FileError
 from fe_io.store.files import replacing
@@ -24,6 +25,8 @@ from fe_viz.opengl import has_screen, require_opengl
 from fe_viz.options import Output
 
 STILLS = (".png", ".jpg", ".jpeg", ".html")
+# A key light from the upper left, so that the faces of a section differ, and a fill light from the viewer.
+_LIGHTS = (((-0.7, 0.8, 0.8), 0.75), ((0.2, 0.0, 1.0), 0.4))
 FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
 
 
@@ -59,7 +62,13 @@ class Stage:
         (width, height), size = self.pixels, self.font_size
         place = (abs(x - size / width), 1 - size * (0.7 + 1.5 * line) / height)
         actor = self.plotter.add_text(
-            literal(text), place, color=colour, viewport=True, name=name + self.suffix, font_file=FONT, render=False
+            literal(text),
+            position=place,
+            color=colour,
+            viewport=True,
+            name=name + self.suffix,
+            font_file=FONT,
+            render=False,
         )
         actor.prop.font_size = round(size * grow)
         actor.prop.justification_vertical = "top"
@@ -81,14 +90,23 @@ class Stage:
         self.plotter.camera_position = [centre + 3 * size * camera.axes[2], centre, camera.axes[1]]
         self.plotter.camera.enable_parallel_projection()
         self.plotter.camera.parallel_scale = tall / 2
+        self.plotter.camera.view_angle = np.degrees(2 * np.arctan(tall / (6 * size)))
         self.plotter.renderer.reset_camera_clipping_range()
         if not camera.flat:
             self.plotter.add_axes(color=theme.MUTED, viewport=(0, 0, 0.14 * height / width, 0.14))
 
     def image(self) -> Image.Image:
+        """The whole window. Unlike `Plotter.screenshot`, this works before an on-screen plotter is shown."""
         self.plotter.renderer.reset_camera_clipping_range()
-        self.plotter.render()
-        return Image.fromarray(self.plotter.screenshot(return_img=True)).convert("RGB")
+        self.plotter.render_window.Render()
+        grabber = vtkWindowToImageFilter()
+        grabber.SetInput(self.plotter.render_window)
+        grabber.ReadFrontBufferOff()
+        grabber.ShouldRerenderOff()
+        grabber.Update()
+        width, height, _ = grabber.GetOutput().GetDimensions()
+        pixels = pv.convert_array(grabber.GetOutput().GetPointData().GetScalars())
+        return Image.fromarray(np.reshape(pixels, (height, width, 3))[::-1])
 
 
 def stage_in(plotter: Any) -> Stage:
@@ -103,7 +121,7 @@ def target(options: Output, suffixes: tuple[str, ...] = STILLS) -> Path | None:
     path = Path(save)
     if path.suffix.lower() not in suffixes:
         raise FileError(f"Cannot save this picture as {path.name}. End the name with one of: {', '.join(suffixes)}.")
-    if path.suffix.lower() == ".html" and not find_spec("trame_pyvista"):
+    if path.suffix.lower() == ".html" and not find_spec("trame_vtk"):
         raise FileError('An interactive .html picture needs an extra: pip install "fe-plugin[html]". Or save a .png.')
     return path
 
@@ -128,8 +146,6 @@ def staged(
         plotter = _new_plotter(options, shape, options.get("size") or size)
     try:
         yield stage_in(plotter)
-        if path and show and own and not plotter.off_screen:
-            plotter.show(auto_close=False, interactive_update=True)
         if path:
             _save(Stage(plotter), path)
         if show:
@@ -153,8 +169,12 @@ def _new_plotter(options: Output, shape: tuple[int, int], size: tuple[int, int])
         )
     hidden = not has_screen() or (not show and options.get("save") is not None)
     with _window_class(require_opengl()):
-        plotter: Any = pv.Plotter(shape=shape, window_size=list(size), border=False, off_screen=hidden or None)
+        plotter: Any = pv.Plotter(
+            shape=shape, window_size=list(size), border=False, lighting="none", off_screen=hidden or None
+        )
     plotter.set_background("white")
+    for position, intensity in _LIGHTS:
+        plotter.add_light(pv.Light(position=position, light_type="camera light", intensity=intensity))
     return plotter
 
 
