@@ -143,6 +143,7 @@ def test_truncated_files_are_errors_and_print_nothing(tmp_path, capfd, name, sha
     [
         ("clean.vtk", b"POINTS 13", b"POINTS 1000000000", r"limits\.elements"),
         ("clean.vtk", b"CELLS 15", b"CELLS 100000", "cannot hold"),
+        ("clean_bin.vtk", b"int 1", b"int 999999999", "999,999,999 components"),
         ("clean.vtk", b"2 12 2", b"2 12 13", "index 13"),
         ("pv_lines.vtu", b'Points="13"', b'Points="1000000000"', r"limits\.elements"),
         ("pv_lines.vtu", b'Points="13"', b'Points="14"', "NumberOfPoints is 14"),

@@ -27,6 +27,7 @@ _LEGACY_COUNT = re.compile(
     re.IGNORECASE,
 )
 _LEGACY_ARRAY = re.compile(rb"\n[^\s\d]\S{0,255} (\d{1,30}) (\d{1,30}) [a-z][a-z_\d]+[ \r]*(?=\n)")
+_LEGACY_WIDTH = re.compile(rb"\n(?:SCALARS \S+|FIELD|COLOR_SCALARS|LOOKUP_TABLE) \S+ (\d{1,30})")
 _CELL_LIST = re.compile(
     rb"\n[ \t]*(CELLS|VERTICES|LINES|POLYGONS|TRIANGLE_STRIPS)\s+([-+\d]\S*)\s+(\d\S*)[ \t\r]*\n?", re.I
 )
@@ -91,6 +92,9 @@ def _check_legacy_counts(body: bytes, required: set[bytes], source: Source) -> N
     for width, count in _LEGACY_ARRAY.findall(body):
         if int(width) * int(count) > 8 * source.size:
             raise source.damaged(f"an array declares {int(width) * int(count):,} values")
+    for width in _LEGACY_WIDTH.findall(body):
+        if int(width) > source.size:
+            raise source.damaged(f"it declares {int(width):,} components or arrays")
     if missing := required - keywords:
         raise source.damaged(f"it has no {min(missing).decode()}")
 
