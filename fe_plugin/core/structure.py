@@ -86,7 +86,7 @@ class Restraints:
     """Fixed directions, one a row. Rows may repeat.
 
     `spread` marks a row that comes from a selection of elements (a curve, a plane, everything) and lies inside that
-    selection. Such a row does not end a truss bar.
+    selection.
     """
 
     nodes: Ints = field(default_factory=_no_nodes)
@@ -130,7 +130,7 @@ class Probe:
     node: int | None = None
     relative_to: int | None = None
     cell: int | None = None
-    position: float = 0.5
+    position: float | None = None  # None reads what the cell's own result array holds
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,137 @@
+"""From a system to equations that can be solved: free motions are found, and the form is chosen by measuring it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import scipy.linalg
+
+from fe_plugin.core.arrays import Floats, Ints, congruent, sparse
+from fe_plugin.core.equations import Equations, apply
+from fe_plugin.core.errors import InputError
+from fe_plugin.core.kinematics import free_motions, mechanism_error, mechanisms_among
+from fe_plugin.core.linalg.factor import SingularError
+from fe_plugin.core.system import System
+
+_SUSPECT = 1e-12  # the softest motion's stiffness over the diagonal's; below it the model may have a free motion
+_TOLERATED = 2e-8  # relative round-off in displacements and forces
+_OUTLIER = 1e3  # times the median stiffness
+
+
+def prepare(system: System) -> Equations:
+    """Raises a MechanismError for a mechanism. Rigid-body modes are kept in the result."""
+    constraints = system.constraints
+    plain = Equations(
+        system, system.strain @ constraints.basis, congruent(system.mass, constraints.basis), constraints.lead
+    )
+    if not plain.unknowns:
+        return plain
+    softness, error = _measure(plain)
+    if not softness > _SUSPECT:
+        free = free_motions(system)
+        if len(free):
+            plain = _anchored(plain, free)
+            error = _measure(plain)[1]
+    best = plain
+    if not error <= _TOLERATED:
+        for mixed in _mixed_choices(plain):
+            trial = replace(plain, mixed=mixed)
+            found = _measure(trial)[1]
+            if found < error:
+                best, error = trial, found
+            if error <= _TOLERATED:
+                break
+    if not np.isfinite(error):
+        raise InputError(
+            "The stiffness matrix is singular to working precision: some part is almost a mechanism, or stiffnesses "
+            'differ by more than the numbers can hold. Check the sections and materials, and use type = "rigid" '
+            "in place of very large stiffnesses."
+        )
+    object.__setattr__(best, "error", error)  # a copy would lose the factorisation
+    return best
+
+
+def _measure(equations: Equations) -> tuple[float, float]:
+    """How soft the softest motion is, and the relative round-off of a solve in it."""
+    system, count = equations.system, equations.unknowns
+    try:
+        solve = equations.static
+    except SingularError:
+        return 0.0, np.inf
+    with np.errstate(all="ignore"):
+        own = equations.strain.power(2).T @ system.springs
+        state = np.random.default_rng(0).uniform(-1, 2, (1, count)) / np.sqrt(own + (own == 0))
+        for _ in range(2):
+            force = own * state[:, :count]
+            force /= np.sqrt(np.sum(force * state[:, :count]))
+            state = solve(force)
+        motion = state[:, :count]
+        forces = apply(equations.elastic, state)
+        softness = equations.projected_stiffness(state).item() / np.sum(own * motion**2)
+
+        residual = force - apply(equations.strain.T, forces)
+        if equations.anchors is not None:
+            residual -= apply(equations.anchors, motion)
+        change = solve(residual)[:, :count]
+        drift = np.abs(change / equations.unit).max() / np.abs(motion / equations.unit).max()
+        reach = _reach(equations)
+        lost = np.finfo(float).eps * (apply(abs(equations.elastic), np.abs(state)) * reach).max()
+        error = max(drift, lost / (np.abs(forces) * reach).max())
+    return float(softness), float(error) if np.isfinite(error) else np.inf
+
+
+def _reach(equations: Equations) -> Floats:
+    """The size of each deformation under motions of the model's size: it makes forces and moments comparable."""
+    return np.asarray(abs(equations.strain) @ equations.unit)
+
+
+def _mixed_choices(equations: Equations) -> Iterator[Ints]:
+    """First the deformations of elements that are far stiffer than most, and then all."""
+    system = equations.system
+    stiffness = system.springs * _reach(equations) ** 2
+    rows = np.flatnonzero(stiffness > 0)
+    largest = np.zeros(system.row_element.max(initial=0) + 1)
+    np.maximum.at(largest, system.row_element, stiffness)
+    outliers = rows[(largest > _OUTLIER * np.median(largest[largest > 0]))[system.row_element[rows]]]
+    if 0 < len(outliers) < len(rows) and equations.unknowns > 2000:
+        yield outliers
+    if len(rows):
+        yield rows
+
+
+def _anchored(equations: Equations, free: Floats) -> Equations:
+    system, count = equations.system, equations.unknowns
+    loose = mechanisms_among(system, free)
+    if len(loose):
+        raise mechanism_error(
+            system,
+            loose,
+            f"The model is a mechanism: it can move in {len(loose)} way(s) without straining anything.",
+            "Add a brace or a support, remove a release, or join lines that only touch (`merge` in [model]).",
+        )
+    pure = np.linalg.qr((free / equations.unit).T)[0].T
+    free = pure * equations.unit
+    masses, turn = np.linalg.eigh(equations.inertia(free) @ free.T)
+    massless = masses <= 1e-13 * (equations.mass.diagonal() * equations.unit**2).max()
+    if massless.any():
+        raise mechanism_error(
+            system,
+            turn[:, massless].T @ free,
+            f"The model is a mechanism: {massless.sum()} rigid motion(s) meet no support and move no mass.",
+            "Add a support against them.",
+        )
+    held = scipy.linalg.qr(pure, mode="r", pivoting=True)[1][: len(pure)]
+    own = equations.summed_stiffness.diagonal()
+    anchors = sparse(np.where(own[held] > 0, own[held], own.max() or 1.0), held, held, (count, count))
+    return replace(equations, rigid=(turn / np.sqrt(masses)).T @ free, anchors=anchors)
+
+
+def require_support(equations: Equations, purpose: str) -> None:
+    if equations.rigid is not None:
+        raise mechanism_error(
+            equations.system,
+            equations.rigid,
+            f"The model is a mechanism: the supports leave {equations.rigid_count} rigid motion(s) free, and {purpose} "
+            "needs all of them held.",
+            "Add supports, or join loose pieces (`merge` in [model]).",
+        )

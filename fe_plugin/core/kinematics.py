@@ -1,0 +1,131 @@
+"""Motions that strain nothing: rigid-body modes and mechanisms.
+
+They are found from geometry alone, with every rigidly jointed beam taken as rigid. So neither a fine mesh nor a very
+soft spring can be mistaken for one.
+"""
+
+import numpy as np
+
+from fe_plugin.core.arrays import (
+    Floats,
+    Sparse,
+    components,
+    diagonal,
+    from_blocks,
+    rigid_transfer,
+    scaled_rows,
+    sparse,
+    stacked,
+    transposed,
+)
+from fe_plugin.core.constraints import constrain
+from fe_plugin.core.elements.line import reciprocal
+from fe_plugin.core.equations import apply
+from fe_plugin.core.errors import MechanismError
+from fe_plugin.core.linalg.blocks import split_space
+from fe_plugin.core.linalg.factor import factorize
+from fe_plugin.core.system import System
+
+_NO_STRAIN = 3e-8  # per unit motion, with lengths in units of the model's size
+_DENSE = 400
+_MOST = 384
+
+
+def free_motions(system: System) -> Floats:
+    """A basis (k, unknown) of the motions that strain no spring."""
+    dofs, lines = system.dofs, system.grid.lines
+    springs = system.springs > 0
+    holds = springs[: 6 * len(lines)].reshape(-1, 6)
+    welded = holds.all(axis=1) & ~lines.released.any(axis=1)
+    springs[: holds.size] &= ~np.repeat(welded, 6)
+    stiff = constrain(dofs, system.active, welded)
+    motion = stiff.basis @ diagonal(dofs.unit[stiff.lead])
+    null = _null_space(_unit_rows(Sparse(system.strain[springs]), dofs.unit) @ motion)
+    if not len(null):
+        return np.zeros((0, system.unknowns))
+    unit = dofs.unit[system.constraints.lead]
+    basis = scaled_rows(1 / dofs.unit, system.constraints.basis @ diagonal(unit))
+    fit = factorize(transposed(basis) @ basis)
+    return np.asarray(fit.solve(basis.T @ (apply(motion, null) / dofs.unit).T).T * unit)
+
+
+def mechanisms_among(system: System, motions: Floats) -> Floats:
+    """The part of the span of `motions` in which some connected piece does not move as a rigid body."""
+    dofs, grid = system.dofs, system.grid
+    strain = Sparse(system.strain[system.springs > 0]).tocoo()
+    count = len(grid.points) + len(dofs.hinges)
+    links = sparse(
+        1.0, system.row_element[system.springs > 0][strain.row], dofs.owner(strain.col), (len(system.springs), count)
+    )
+    basis = system.constraints.basis.tocoo()
+    ties = sparse(1.0, dofs.owner(basis.row), dofs.owner(system.constraints.lead)[basis.col], (count, count))
+    piece = components(transposed(links) @ links + ties)[: len(grid.points)]
+
+    size = system.structure.size
+    rigid = from_blocks(rigid_transfer((grid.points - grid.points.mean(axis=0)) / size), 6 * piece, 6 * count)
+    rigid = stacked([rigid, dofs.closed @ rigid])
+    felt = Sparse(dofs.gather[system.active])
+    rigid = felt @ rigid
+    seen = apply(felt, apply(system.constraints.basis, motions) / dofs.unit)
+    seen, back = _whitened(seen)
+    left = seen - apply(rigid, apply(split_space(rigid)[2], seen))
+    squares, turn = np.linalg.eigh(left @ left.T)
+    return np.asarray(turn[:, squares > 1e-8].T @ back @ motions)
+
+
+def mechanism_error(system: System, motions: Floats, problem: str, remedy: str) -> MechanismError:
+    """Name the DOFs that move most in `motions` (k, unknown)."""
+    dofs = system.dofs
+    full = apply(system.constraints.basis, motions)
+    full /= np.abs(full / dofs.unit).max(axis=1, keepdims=True)
+    size = np.linalg.norm(full / dofs.unit, axis=0)
+    moving = np.flatnonzero(size > 1e-3 * size.max())
+    turning = (dofs.unit[moving] == 1) & (moving % 6 > 2)
+    order = moving[np.lexsort((-size[moving].round(6), turning))]
+    nodes, hinges = order[order < dofs.nodal], order[order >= dofs.nodal]
+    named = "; ".join(dofs.describe(int(dof)) for dof in np.r_[nodes[:4], hinges[:2]])
+    more = f"; and {len(order) - len(nodes[:4]) - len(hinges[:2])} more DOFs" if len(nodes) > 4 else ""
+    return MechanismError(f"{problem} What moves: {named}{more}. {remedy}", dofs.by_node(full[:20]))
+
+
+def _unit_rows(matrix: Sparse, unit: Floats) -> Sparse:
+    return scaled_rows(reciprocal(np.sqrt(matrix.power(2) @ unit**2)), matrix)
+
+
+def _whitened(rows: Floats) -> tuple[Floats, Floats]:
+    """Orthonormal rows with the same span, and the matrix that makes them."""
+    squares, turn = np.linalg.eigh(rows @ rows.T)
+    keep = squares > 1e-14 * squares[-1]
+    mix = (turn[:, keep] / np.sqrt(squares[keep])).T
+    return mix @ rows, mix
+
+
+def _null_space(rows: Sparse) -> Floats:
+    """By inverse iteration on a growing block. Past `_MOST` vectors it returns only so many."""
+    size = rows.shape[1]
+    if size <= _DENSE:
+        return _unstrained(rows, np.eye(size))
+    gram = transposed(rows) @ rows
+    factor = factorize(gram + diagonal(1e-14 * np.maximum(gram.diagonal(), 1)))
+    block = 12
+    while True:
+        trial = np.random.default_rng(0).standard_normal((size, block))
+        for _ in range(4):
+            trial = np.linalg.qr(factor.solve(trial))[0]
+        # The Gram matrix has only half the digits; corrections from the rows themselves restore the rest.
+        null = _unstrained(rows, trial.T, 100 * _NO_STRAIN)
+        for _ in range(2 * bool(len(null))):
+            null = np.linalg.qr(null.T - factor.solve(rows.T @ (rows @ null.T)))[0].T
+        null = _unstrained(rows, null)
+        if len(null) < block - 2 or block >= _MOST:
+            return null
+        block *= 2
+
+
+def _unstrained(rows: Sparse, trial: Floats, limit: float = _NO_STRAIN) -> Floats:
+    if not len(trial):
+        return trial
+    strains = np.asarray(rows @ trial.T)
+    strains = np.linalg.qr(np.pad(strains, ((0, max(0, len(trial) - len(strains))), (0, 0))), mode="r")
+    _, values, turn = np.linalg.svd(strains)
+    return np.asarray(turn[values < limit] @ trial)

@@ -1,0 +1,93 @@
+"""Response spectra: from a table, or from a record."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fe_plugin.core.arrays import Floats
+from fe_plugin.core.errors import InputError
+
+_PER_PERIOD = 20  # samples; a peak between them is then missed by 1.2 % at most, and by 0.4 % on average
+_MOST_SAMPLES = 2_000_000
+
+
+class Spectrum(Protocol):
+    def __call__(self, frequency_hz: Floats, ratio: Floats) -> Floats:
+        """The pseudo-acceleration of oscillators."""
+
+    def rigid(self) -> float:
+        """The acceleration of a rigid body."""
+
+
+@dataclass(frozen=True, eq=False)
+class TableSpectrum:
+    """`values` at rising `places`, interpolated as they are given. Stiffer modes keep the last acceleration."""
+
+    places: Floats
+    values: Floats
+    periods: bool
+    displacements: bool
+    log: bool
+
+    def __call__(self, frequency_hz: Floats, ratio: Floats) -> Floats:
+        low, high = self._range
+        if (frequency_hz < low * (1 - 1e-9)).any():
+            raise InputError(
+                f"The first mode, at {frequency_hz.min():.5g} Hz (period {1 / frequency_hz.min():.5g}), is longer in period "
+                f"than the spectrum, which ends at {low:.5g} Hz (period {1 / low if low < np.inf else 0:.5g}). Extend the table."
+            )
+        inside = np.minimum(frequency_hz, high)
+        place = 1 / inside if self.periods else inside
+        if self.log:
+            values = np.exp(np.interp(np.log(place), np.log(self.places), np.log(self.values)))
+        else:
+            values = np.interp(place, self.places, self.values)
+        return np.asarray(values * (2 * np.pi * inside) ** 2 if self.displacements else values)
+
+    @property
+    def _range(self) -> Floats:
+        with np.errstate(divide="ignore"):
+            return 1 / self.places[[-1, 0]] if self.periods else self.places[[0, -1]]
+
+    def rigid(self) -> float:
+        high = self._range[1]
+        if np.isinf(high) and self.displacements and len(self.places) > 1:
+            high = 1 / self.places[1]
+        return float(self(np.array([high]), np.zeros(1))[0])
+
+
+@dataclass(frozen=True, eq=False)
+class RecordSpectrum:
+    """The peak response to a ground acceleration that is linear between evenly spaced samples, integrated exactly."""
+
+    dt: float
+    acceleration: Floats
+
+    def __call__(self, frequency_hz: Floats, ratio: Floats) -> Floats:
+        if (ratio >= 1).any():
+            raise InputError(
+                "A mode's damping is critical or more, so it has no response spectrum. Reduce the damping."
+            )
+        return np.array([self._peak(hz, zeta) for hz, zeta in zip(frequency_hz, ratio, strict=True)])
+
+    def rigid(self) -> float:
+        return float(np.abs(self.acceleration).max())
+
+    def _peak(self, hz: float, ratio: float) -> float:
+        from scipy.signal import lfilter
+
+        if np.isinf(hz):
+            return self.rigid()
+        count = len(self.acceleration)
+        split = int(np.clip(np.ceil(_PER_PERIOD * self.dt * hz), 1, max(1, min(64, _MOST_SAMPLES // count))))
+        force = np.interp(np.arange((count - 1) * split + 1) / split, np.arange(count), self.acceleration)
+        omega, step = 2 * np.pi * hz, self.dt / split
+        # With z′ = s·z + f, the displacement is Im z / Im s.
+        root = omega * complex(-ratio, np.sqrt(1 - ratio**2))
+        growth = np.expm1(root * step)
+        late = (growth / (root * step) - 1) / root
+        z = lfilter([late, growth / root - late], [1, -1 - growth], force, zi=[-late * force[0]])[0]
+        turn = (np.arctan2(root.imag, -root.real) - np.angle(z[-1])) % np.pi
+        after = z[-1] * np.exp(root * turn / root.imag)
+        return float(max(np.abs(z.imag).max(), abs(after.imag)) / root.imag * omega**2)

@@ -1,0 +1,236 @@
+"""Whole runs in time, by a direct or the modal method, streamed into a recorder."""
+
+from collections.abc import Callable, Collection
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from fe_plugin.core.arrays import Floats, Ints
+from fe_plugin.core.damping import Damping
+from fe_plugin.core.equations import apply
+from fe_plugin.core.fields import Fields, at_steps, joined_fields
+from fe_plugin.core.loading import Loading
+from fe_plugin.core.motion import Motion, forced_motion
+from fe_plugin.core.recovery import Recovery
+from fe_plugin.core.result import Progress
+from fe_plugin.core.spool import Spool
+from fe_plugin.core.stepping.direct import Scheme, require_stable, stepper
+from fe_plugin.core.stepping.envelope import Envelope
+from fe_plugin.core.stepping.exact import ExactSteps
+from fe_plugin.core.stepping.massless import Massless
+from fe_plugin.core.stepping.signals import Signals
+from fe_plugin.core.superposition import Basis, batch_size
+
+_CHUNK = 1024  # intervals of a modal run that are treated together
+_NEGLIGIBLE = 1e-10  # of the largest term of its kind, in a chunk
+
+
+@dataclass(frozen=True)
+class EnergyBalance:
+    """Of the motion relative to the supports, at the last step. `error` is what is unaccounted for, over the largest."""
+
+    initial: float
+    input: float
+    kinetic: float
+    strain: float
+    damped: float
+    error: float
+
+    @classmethod
+    def of(
+        cls, initial: float, work: float, kinetic: float, strain: float, damped: float, peak: float
+    ) -> "EnergyBalance":
+        scale = max(abs(initial) + peak, kinetic + abs(strain))
+        error = abs(initial + work - kinetic - strain - damped) / scale if scale else 0.0
+        return cls(*map(float, (initial, work, kinetic, strain, damped, error)))
+
+
+class Recorder:
+    """Keeps the probes of every step, the envelope, and the states of the `kept` steps."""
+
+    def __init__(
+        self,
+        recovery: Recovery,
+        signals: Signals,
+        kept: Ints,
+        wanted: Collection[str] | None,
+        progress: Progress | None,
+    ) -> None:
+        self.recovery, self.signals, self.kept = recovery, signals, kept
+        self.times = signals.times[signals.steps]
+        self.envelope, self.spool = Envelope(), Spool()
+        self.probes: dict[str, Floats] = {}
+        self._wanted, self._progress = wanted, progress
+
+    def mesh(self, motion: Motion) -> Fields:
+        return self.recovery.mesh(motion, self._wanted)
+
+    def add(self, first: int, states: Floats, probes: Fields) -> None:
+        """Record the steps from number `first` on."""
+        stop = first + len(states)
+        for name, values in at_steps(probes).items():
+            if name not in self.probes:
+                self.probes[name] = np.empty((len(self.times), *values.shape[1:]))
+            self.probes[name][first:stop] = values
+        for k in self.kept[np.searchsorted(self.kept, first) : np.searchsorted(self.kept, stop)]:
+            self.spool.append(states[k - first])
+        if self._progress:
+            self._progress(stop, len(self.times))
+
+    def add_motion(self, first: int, states: Floats, motion: Motion) -> None:
+        self.envelope.add(self.mesh(motion))
+        self.add(first, states, self.recovery.probes(motion))
+
+
+Replay = Callable[[int, Floats], Motion]  # from the first step's number and the spooled states
+
+
+def run_direct(
+    loading: Loading, damping: Damping, scheme: Scheme, dt: float, start: Floats, recorder: Recorder
+) -> tuple[Replay, EnergyBalance]:
+    """`start` (2, state) holds the displacement and velocity at t = 0."""
+    equations, signals, times = loading.equations, recorder.signals, recorder.times
+    massless = Massless(equations, damping)
+    require_stable(massless, scheme, dt)
+    used = np.flatnonzero(loading.drive.any(axis=1))
+    drive, channels = loading.drive[used], len(loading.channels)
+
+    def forces(first: int, stop: int) -> Floats:
+        at = signals.at_steps[first:stop]
+        total = at.reshape(len(at), -1)[:, used] @ drive
+        travelling = loading.travelling(times[first:stop], at[:, 0])
+        return total if travelling is None else total + loading.reduced(travelling)
+
+    def replay(first: int, states: Floats) -> Motion:
+        at = signals.at_steps[first : first + len(states)]
+        travelling = loading.travelling(times[first : first + len(states)], at[:, 0])
+        return forced_motion(loading, damping, (states[:, 0], states[:, 1], states[:, 2]), at, travelling=travelling)
+
+    if signals.start.any():
+        start = start + massless.accelerations(signals.start @ loading.drive[2 * channels :])
+    state = np.array(massless.consistent(start[0], start[1], forces(0, 1)[0], signals.slope[0] @ loading.force))
+    settle = bool(massless.all) and bool(loading.moving or apply(massless.all.basis.T, drive).any())
+    advance = stepper(massless, damping, scheme, dt, state, settle)
+    meter = _Meter(massless, state)
+
+    def record(first: int, states: Floats, applied: Floats) -> None:
+        recorder.add_motion(first, states, replay(first, states))
+        meter.add(states, applied)
+
+    # Recovery runs beside the integration, one batch behind it.
+    size, pending = batch_size(equations, 1e5), list[Future[None]]()
+    with ThreadPoolExecutor(1) as worker:
+        for first in range(0, len(times), size):
+            applied = forces(first, first + size)
+            states = np.empty((len(applied), 3, equations.size))
+            for k, force in enumerate(applied):
+                rate = signals.slope[first + k] @ loading.force if settle else None
+                states[k] = advance(force, rate) if first + k else state
+            pending.append(worker.submit(record, first, states, applied))
+            if len(pending) > 2:
+                pending.pop(0).result()
+        for job in pending:
+            job.result()
+    return replay, meter.balance()
+
+
+class _Meter:
+    """Sums work and dissipation by the trapezoidal rule."""
+
+    def __init__(self, massless: Massless, state: Floats) -> None:
+        self._massless, self._last = massless, state
+        self._initial = sum(self._stored(state))
+        self._forces: tuple[Floats, Floats] | None = None
+        self._sums, self._peak = np.zeros(2), 0.0
+
+    def _stored(self, state: Floats) -> tuple[float, float]:
+        equations = self._massless.equations
+        kinetic = equations.inertia(state[1]) @ state[1, : equations.unknowns] / 2
+        return float(kinetic), equations.projected_stiffness(state[:1]).item() / 2
+
+    def add(self, states: Floats, applied: Floats) -> None:
+        count = self._massless.equations.unknowns
+        x = states[:, 0, :count]
+        forces = applied, self._massless.damping_force(states[:, 1])
+        entry, inside = x[0] - self._last[0, :count], np.diff(x, axis=0)
+        for k, (now, before) in enumerate(zip(forces, self._forces or (applied[0], applied[0]), strict=True)):
+            steps = np.r_[entry @ now[0] + entry @ before, np.einsum("ki,ki->k", inside, now[1:] + now[:-1])] / 2
+            if k == 0:
+                self._peak = max(self._peak, np.abs(self._sums[0] + np.cumsum(steps)).max())
+            self._sums[k] += steps.sum()
+        self._last, self._forces = states[-1], (forces[0][-1], forces[1][-1])
+
+    def balance(self) -> EnergyBalance:
+        return EnergyBalance.of(self._initial, self._sums[0], *self._stored(self._last), self._sums[1], self._peak)
+
+
+def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tuple[Replay, EnergyBalance]:
+    """`start` (2, shape) holds the displacements and velocities of the dynamic shapes at t = 0."""
+    loading, signals, count = basis.loading, recorder.signals, basis.dynamic
+    exact = ExactSteps(basis, dt)
+    on_dofs = loading.equations.system.constraints.basis @ basis.shapes.T if loading.moving else None
+
+    def forces(times: Floats, at: Floats) -> Floats:
+        total = at.reshape(len(at), -1) @ basis.drive
+        travelling = loading.travelling(times, at[:, 0])
+        return total if travelling is None else total + travelling.forces @ on_dofs
+
+    def replay(first: int, coordinates: Floats) -> Motion:
+        steps = slice(first, first + len(coordinates))
+        return basis.motion(coordinates, loading.travelling(recorder.times[steps], signals.at_steps[steps, 0]))
+
+    def record(first: int, states: Floats) -> None:
+        at = signals.at_steps[first : first + len(states)]
+        force = forces(recorder.times[first : first + len(states)], at)
+        parts = np.zeros((len(states), 3, len(basis)))
+        parts[:, :2, :count], parts[:, 0, count:] = states, force[:, count:]
+        parts[:, 2, :count] = exact.accelerations(states[:, 0], states[:, 1], force[:, :count])
+        coordinates = np.hstack([parts.reshape(len(states), -1), at.reshape(len(at), -1)])
+        if loading.moving:
+            size = batch_size(basis.equations)
+            for k in range(0, len(states), size):
+                recorder.add_motion(first + k, coordinates[k : k + size], replay(first + k, coordinates[k : k + size]))
+            return
+        weights, rows = _compressed(basis, coordinates)
+        recorder.envelope.add_combinations(weights, joined_fields(list(basis.read(recorder.mesh, rows))))
+        recorder.add(first, coordinates, basis.probe(recorder.recovery.probes, coordinates))
+
+    def stored(state: Floats) -> Floats:
+        return np.array([exact.mass @ state[1] ** 2, exact.stiffness @ state[0] ** 2]) / 2
+
+    state = start + signals.start @ basis.drive[2 * len(loading.channels) :, :count] / exact.mass
+    initial, work, peak = stored(state).sum(), 0.0, 0.0
+    for low in range(0, len(signals.times) - 1, _CHUNK):
+        times = signals.times[low : low + _CHUNK + 1]
+        high = low + len(times) - 1
+        loads = (
+            forces(times[:-1], signals.after[low:high])[:, :count],
+            forces(times[1:], signals.before[low + 1 : high + 1])[:, :count],
+        )
+        states = np.r_[state[None], exact.advance(state, np.diff(times), *loads)]
+        done = work + np.cumsum(exact.work(states, np.diff(times), *loads))
+        state, work, peak = states[-1], done[-1], max(peak, np.abs(done).max())
+        first, stop = np.searchsorted(signals.steps, [low + (low > 0), high + 1])
+        if stop > first:
+            record(int(first), states[signals.steps[first:stop] - low])
+    # The integration is exact, so what is not stored was damped.
+    damped = initial + work - stored(state).sum() if exact.viscous.any() else 0.0
+    return replay, EnergyBalance.of(initial, work, *stored(state), damped, peak)
+
+
+def _compressed(basis: Basis, coordinates: Floats) -> tuple[Floats, Floats]:
+    """`coordinates` as weights @ rows, with few rows when few modes respond or when they respond alike."""
+    count = len(basis)
+    peaks = np.abs(coordinates).max(axis=0)
+    scale = np.where(peaks > 0, peaks, 1)
+    # Shapes compare by their energy, so a mode that the loads do not excite drops out.
+    sizes = [np.sqrt(basis.stiffness), np.sqrt(basis.mass), np.sqrt(basis.mass)]
+    for k, size in enumerate(sizes):
+        part = slice(k * count, (k + 1) * count)
+        largest = (peaks[part] * size).max(initial=0)
+        if largest:
+            scale[part] = np.where(size > 0, largest / np.where(size > 0, size, 1), scale[part])
+    left, values, right = np.linalg.svd(coordinates / scale, full_matrices=False)
+    rank = max(1, np.count_nonzero(values * np.abs(left).max(axis=0) > _NEGLIGIBLE))
+    return left[:, :rank] * values[:rank], right[:rank] * scale

@@ -1,0 +1,205 @@
+"""Modal superposition: a small set of equations on the modes and on static shapes that stand in for the rest."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fe_plugin.core.arrays import Flags, Floats, Numbers, Sparse
+from fe_plugin.core.damping import Damping
+from fe_plugin.core.element_loads import Patterns
+from fe_plugin.core.equations import Equations, apply
+from fe_plugin.core.fields import Fields, joined_fields, mapped
+from fe_plugin.core.loading import Loading
+from fe_plugin.core.modes import Modes
+from fe_plugin.core.motion import Motion, forced_motion
+from fe_plugin.core.recovery import Reader
+
+_MOST_DASHPOTS = 400
+
+
+def batch_size(equations: Equations, values: float = 2e5) -> int:
+    """How many steps to treat at once, so that an array of them has about so many values."""
+    return int(np.clip(values // equations.system.dofs.count, 1, 512))
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Shapes with diagonal `mass` and `stiffness`: the modes, the shapes that dashpots need, and the loads' remainders.
+
+    The last, from number `dynamic` on, have no mass: they are the static part of the omitted modes.
+    A row of *coordinates* holds the displacements, velocities and accelerations of the shapes, then g, ġ and g̈.
+    """
+
+    modes: Modes
+    loading: Loading
+    damping: Damping
+    states: Floats
+    mass: Floats
+    stiffness: Floats
+    dynamic: int
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.mass)
+
+    @property
+    def equations(self) -> Equations:
+        return self.modes.equations
+
+    @property
+    def shapes(self) -> Floats:
+        return self.states[:, : self.equations.unknowns]
+
+    @cached_property
+    def _modal_drag(self) -> Floats:
+        """2ζω for each shape."""
+        omega = np.sqrt(np.divide(self.stiffness, self.mass, out=np.zeros(len(self)), where=self.mass > 0))
+        return 2 * self.damping.ratios(len(self)) * omega
+
+    @cached_property
+    def viscous(self) -> Floats:
+        own = (self.damping.alpha + self._modal_drag) * self.mass + self.damping.beta * self.stiffness
+        return np.diag(own) + apply(self.equations.dashpots, self.shapes) @ self.shapes.T
+
+    @cached_property
+    def hysteretic(self) -> Floats:
+        matrix = np.diag(self.damping.loss_factor * self.stiffness)
+        loss = self.equations.system.loss_factors
+        if loss.any():
+            factors = self.equations.energy_factors(self.states)
+            matrix += factors * loss @ factors.T
+        return matrix
+
+    @property
+    def coupled(self) -> bool:
+        return self.equations.system.has_dashpots or bool(self.equations.system.loss_factors.any())
+
+    @cached_property
+    def drive(self) -> Floats:
+        return self.loading.drive @ self.shapes.T
+
+    def remainder(self, forces: Floats) -> Floats:
+        """The static response to `forces` that the shapes cannot show."""
+        count = len(self.modes)
+        return _remainder(self.modes, forces, self.states[count:])
+
+    def motion(self, coordinates: Numbers, travelling: Patterns | None = None) -> Motion:
+        count = len(self)
+        x, v, a = (coordinates[:, k * count : (k + 1) * count] for k in range(3))
+        signals = coordinates[:, 3 * count :].reshape(len(coordinates), 3, -1)
+        inertial = (a + self._modal_drag * v) * (np.arange(count) < self.dynamic)
+        states = [_times(part, self.states) for part in (x, v, a, inertial)]
+        if travelling is not None:
+            states[0] += self.remainder(self.loading.reduced(travelling))
+        return forced_motion(
+            self.loading,
+            self.damping,
+            (states[0], states[1], states[2]),
+            signals,
+            inertial=states[3],
+            travelling=travelling,
+        )
+
+    def read(self, reader: Reader, coordinates: Numbers) -> Iterator[Fields]:
+        """The fields of the rows of `coordinates`, a batch at a time."""
+        size = batch_size(self.equations, 1e6)
+        for start in range(0, max(len(coordinates), 1), size):
+            yield reader(self.motion(coordinates[start : start + size]))
+
+    def probe(self, reader: Reader, coordinates: Numbers) -> Fields:
+        """A few fields at many rows of `coordinates`."""
+        count = coordinates.shape[1]
+        if len(coordinates) <= count:
+            return joined_fields(list(self.read(reader, coordinates)))
+        unit = joined_fields(list(self.read(reader, np.eye(count, dtype=coordinates.dtype))))
+        return mapped(unit, lambda values: np.tensordot(coordinates, values, 1))
+
+    def poles(self) -> tuple[Numbers, Numbers]:
+        """The roots s of the free damped motion e^{st} with Im s ≥ 0, by rising |s|, and their coordinates (root, shape)."""
+        count = self.dynamic
+        mass, stiffness = self.mass[:count], self.stiffness[:count]
+        elastic = (stiffness > 0) & (mass > 0)
+        viscous, hysteretic = self.viscous[:count, :count], self.hysteretic[:count, :count]
+        rate = np.sqrt((stiffness[elastic] / mass[elastic]).min()) if elastic.any() else 1.0
+        scale = 1 / np.sqrt(stiffness + rate**2 * mass)
+        spring = np.diag(stiffness) + (1j * hysteretic if hysteretic.any() else 0)
+        k, c, m = (x * np.outer(scale, scale) for x in (spring, rate * viscous, np.diag(rate**2 * mass)))
+        # With s = rate · (1 + 1/μ), the lowest roots are the largest μ, and massless shapes give μ = 0.
+        lower = -np.linalg.solve(k + c + m, np.hstack([m, c + 2 * m]))
+        inverse, vectors = np.linalg.eig(np.vstack([np.eye(count, 2 * count, count), lower]))
+        finite = np.abs(inverse) > 1e-7
+        roots = rate * (1 + 1 / inverse[finite].astype(complex))
+        keep = np.flatnonzero((roots.imag >= 0) & (np.abs(roots) > 1e-5 * rate))
+        keep = keep[np.argsort(np.abs(roots[keep]), kind="stable")]
+        shapes = np.zeros((len(keep), len(self)), complex)
+        shapes[:, :count] = vectors[:count, finite][:, keep].T * scale
+        return roots[keep], shapes
+
+
+def make_basis(modes: Modes, loading: Loading, damping: Damping) -> Basis:
+    equations = modes.equations
+    states, mass, stiffness = modes.states, np.ones(len(modes)), modes.values
+    rows = np.flatnonzero(equations.system.dashpots)
+    warnings = []
+    if len(rows) > _MOST_DASHPOTS:
+        warnings.append(
+            f"With {len(rows)} dashpots, only the modes themselves carry their effect. Check the result against more "
+            "modes, or against a direct method."
+        )
+    elif len(rows):
+        extra = _independent(modes, Sparse(equations.strain[rows]).toarray(), states[:0])
+        masses, turn = np.linalg.eigh(equations.inertia(extra) @ extra[:, : equations.unknowns].T)
+        floor = 1e-12 / modes.values.max(initial=0) if modes.values.any() else 0
+        states = np.r_[states, turn.T[::-1] @ extra]
+        mass, stiffness = np.r_[mass, np.where(masses > floor, masses, 0)[::-1]], np.r_[stiffness, np.ones(len(extra))]
+    dynamic = len(states)
+    extra = _independent(modes, np.r_[loading.drive, loading.hysteretic], states[len(modes) :])
+    mass, stiffness = np.r_[mass, np.zeros(len(extra))], np.r_[stiffness, np.ones(len(extra))]
+    return Basis(modes, loading, damping, np.r_[states, extra], mass, stiffness, dynamic, tuple(warnings))
+
+
+def _times(coordinates: Numbers, states: Floats) -> Numbers:
+    if np.iscomplexobj(coordinates):
+        return np.asarray(coordinates.real @ states + 1j * (coordinates.imag @ states))
+    return np.asarray(coordinates @ states)
+
+
+def _unexplained(modes: Modes, forces: Floats) -> Floats:
+    """The forces less the inertia forces of the modes that they excite."""
+    shapes = modes.states[:, : modes.equations.unknowns]
+    for _ in range(2):
+        forces = forces - modes.equations.inertia(forces @ shapes.T @ shapes)
+    return forces
+
+
+def _remainder(modes: Modes, forces: Floats, known: Floats) -> Floats:
+    """K⁻¹ f without the modes, and without the `known` shapes of unit stiffness."""
+    equations, count = modes.equations, modes.equations.unknowns
+    forces = _unexplained(modes, forces)
+    states = equations.static(forces)
+    states = states - equations.inertia(states) @ modes.states[:, :count].T @ modes.states
+    return np.asarray(states - forces @ known[:, :count].T @ known)
+
+
+def _independent(modes: Modes, forces: Floats, known: Floats) -> Floats:
+    """Shapes of unit stiffness that span the remainders of `forces`."""
+    equations = modes.equations
+
+    def size(rows: Floats) -> Floats:
+        return np.asarray(np.abs(rows * equations.unit).max(axis=1, initial=0))
+
+    forces = forces[size(forces) > 0]
+    left: Flags = size(_unexplained(modes, forces)) > 1e-8 * size(forces)
+    if not left.any():
+        return known[:0]
+    forces = _unexplained(modes, forces[left])
+    states = _remainder(modes, forces, known)
+    whole = np.einsum("ki,ki->k", forces, states[:, : equations.unknowns]) + np.sum(
+        (forces @ known[:, : equations.unknowns].T) ** 2, axis=1
+    )
+    states /= np.sqrt(np.maximum(whole, np.finfo(float).tiny))[:, None]
+    energies, turn = np.linalg.eigh(equations.projected_stiffness(states))
+    keep = energies > 1e-10
+    return np.asarray((turn[:, keep] / np.sqrt(energies[keep])).T @ states)
