@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -21,6 +21,9 @@ from fe_plugin.case.validation import validate
 from fe_plugin.case.wording import entry_key
 from fe_plugin.core.elements.base import Element
 from fe_plugin.core.errors import InputError
+
+if TYPE_CHECKING:
+    from fe_plugin.job import Job
 
 __all__ = ["Material", "Model", "Section"]
 
@@ -89,13 +92,30 @@ class Model:
     def _built(self) -> Built:
         return build(self._case, self._mesh, self._base, self._custom)
 
+    @cached_property
+    def _job(self) -> "Job":
+        """Analyses of one model share its assembly, factorisation and modes."""
+        from fe_plugin.job import Job
+
+        return Job(self._case, self._built)
+
+    @property
+    def outcome(self) -> Any:
+        """The model as plots take it. Its type is not public."""
+        from fe_plugin.outcomes import model_outcome
+
+        return model_outcome(self._job.depiction)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("_built", "_job")}
+
     def __repr__(self) -> str:
-        counts = {"points": self._mesh.points, "lines": self._mesh.lines, "elements": self._custom}
+        counts: dict[str, Any] = {"points": self._mesh.points, "lines": self._mesh.lines, "elements": self._custom}
         counts |= {table: getattr(self._case, table) for table in (*_ENTRIES, "loads", "probes")}
         parts = ", ".join(f"{name}: {len(items):,}" for name, items in counts.items() if len(items))
         return f"<Model of {self._mesh.name}; {parts}>"
 
-    def _with(self, custom: tuple[Element, ...] = (), **changed: Any) -> Self:
+    def _with(self, changed: dict[str, Any], custom: tuple[Element, ...] = ()) -> Self:
         model, case = object.__new__(type(self)), self._case.model_copy(update=changed)
         vars(model).update(_case=case, _base=self._base, _mesh=self._mesh, _custom=self._custom + custom)
         return model
@@ -106,7 +126,7 @@ class Model:
         entry = validate(_ENTRIES[table], {key: item for key, item in arguments.items() if key != "self"}, where)
         if entry.name and any(other.name == entry.name for other in entries):
             raise InputError(f"{where}: the model already has an entry of this name. Choose another.")
-        return self._with(**{table: (*entries, entry)})
+        return self._with({table: (*entries, entry)})
 
     def _named(self, table: str, kind: Any, name: str, arguments: dict[str, Any]) -> Self:
         named = getattr(self._case, table)
@@ -115,7 +135,7 @@ class Model:
         if name in named:
             raise InputError(f"{table}.{name}: the model already has one of this name. Choose another.")
         data = {key: item for key, item in arguments.items() if key not in ("self", "name")}
-        return self._with(**{table: {**named, name: validate(kind, data, f"{table}.{name}")}})
+        return self._with({table: {**named, name: validate(kind, data, f"{table}.{name}")}})
 
     def members(
         self,
@@ -236,7 +256,7 @@ class Model:
     def elements(self, custom: Element) -> Self:
         """Add elements of your own type: an instance of a subclass of `Element`."""
         used_nodes((custom,), len(self._mesh.points))
-        return self._with((copy.copy(custom),))
+        return self._with({}, (copy.copy(custom),))
 
 
 def _anchored(history: Any) -> Any:

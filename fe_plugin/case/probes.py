@@ -64,7 +64,8 @@ def _on_element(table: ProbeTable, where: str, members: Members, warnings: list[
             raise InputError(f"{where}: {layout.cell(cell)} is no bar or beam, so it has no {quantity}.")
         if np.isnan(lines.Wy[cell]) or (np.isnan(lines.Wz[cell]) and not layout.settings.plane):
             warnings.append(f"{where}: the {quantity} of {layout.cell(cell)} needs `Wy` and `Wz`, or a `shape`.")
-    return Probe(quantity, cell=cell, position=float(along[0]))
+    whole = position is None and point is None and len(runs.cells) == 1
+    return Probe(quantity, cell=cell, position=None if whole else float(along[0]))
 
 
 def _point(selector: Selector) -> tuple[float, ...] | None:

@@ -70,11 +70,12 @@ class Result:
 
     warnings: tuple[str, ...]
     probes: Mapping[str, Numbers]  # at every step that was solved, not only those that are kept
+    loads: Mapping[str, float] = field(default_factory=dict)  # the factor on each load that acted
     seconds: float = 0.0
     _recovery: Recovery
     _steps: Steps
-    _cycles: Mapping[int, Steps] = field(default_factory=dict)
-    _present: Callable[["Result"], Any] | None = None
+    _cycles: Mapping[int, tuple[Steps, Mapping[str, float]]] = field(default_factory=dict)  # with their field data
+    _present: Callable[..., Any] | None = None
 
     displacement = _Array()
     rotation = _Array()
@@ -124,6 +125,7 @@ class Result:
         """The analysis's entry in summary.json."""
         entry = {"type": self.type, "seconds": self.seconds, **self._summary(), "warnings": self.warnings}
         peaks = {name: np.abs(values).max(axis=0, initial=0) for name, values in self._probe_steps().items()}
+        entry |= {"loads": self.loads} if self.loads else {}
         return _plain(entry | ({"probe_peaks": peaks} if peaks else {}))  # type: ignore[no-any-return]
 
     @property
@@ -173,6 +175,9 @@ class Result:
         values = steps.read(k, partial(self._recovery.mesh, wanted=wanted))
         return self._recovery.arrays({name: value[0] for name, value in values.items()})
 
+    def _envelope_arrays(self) -> tuple[Values, Values] | None:
+        return None
+
     def _summary(self) -> dict[str, Any]:
         return {}
 
@@ -192,7 +197,12 @@ def probe_values(recovery: Recovery, steps: Steps) -> Values:
     if not recovery.equations.system.structure.probes or not len(steps.values):
         return {}
     rows = [steps.read(k, recovery.probes) for k in range(len(steps.values))]
-    return {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
+    return as_probes({name: np.concatenate([row[name] for row in rows]) for name in rows[0]})
+
+
+def as_probes(values: Values) -> Values:
+    """A probe of one number a step has no second axis."""
+    return {name: array[:, 0] if array.shape[1:] == (1,) else array for name, array in values.items()}
 
 
 def kept_steps(count: int, frames: int) -> Ints:

@@ -7,6 +7,9 @@ import numpy as np
 
 from fe_plugin.core.arrays import Floats
 from fe_plugin.core.errors import InputError
+from fe_plugin.core.history import Points
+from fe_plugin.core.loads import Load, SupportMotion
+from fe_plugin.core.stepping.signals import history_of
 
 _PER_PERIOD = 20  # samples; a peak between them is then missed by 1.2 % at most, and by 0.4 % on average
 _MOST_SAMPLES = 2_000_000
@@ -91,3 +94,25 @@ class RecordSpectrum:
         turn = (np.arctan2(root.imag, -root.real) - np.angle(z[-1])) % np.pi
         after = z[-1] * np.exp(root * turn / root.imag)
         return float(max(np.abs(z.imag).max(), abs(after.imag)) / root.imag * omega**2)
+
+
+def spectrum_of_load(name: str, load: Load, scale: float) -> RecordSpectrum:
+    """The spectrum of a ground load's acceleration, the length of its direction included."""
+    action, history = load.action, history_of(name, load)
+    if not (isinstance(action, SupportMotion) and action.relative):
+        raise InputError(f"Load {name!r} is not a `ground` load, so it has no response spectrum. Name one that is.")
+    start, stop = history.knots[[0, -1]]
+    if stop <= start:
+        raise InputError(
+            f"Load {name!r} never ends, so it has no response spectrum. Give it a record, or a `duration`."
+        )
+    if isinstance(history, Points):
+        spans = np.diff(history.times)
+        even = spans.min() > 0.999 * spans.max()
+        step = spans.mean() if even else min(spans[spans > 0].min() / 4, (stop - start) / 2000)
+    else:
+        step = min(history.finest_step / 20, (stop - start) / 200)
+    count = min(round((stop - start) / step), _MOST_SAMPLES)
+    order = ("acceleration", "velocity", "displacement").index(action.quantity)
+    values = history(np.linspace(start, stop, count + 1), order)
+    return RecordSpectrum((stop - start) / count, scale * np.linalg.norm(action.values[0, :3]) * values)

@@ -56,7 +56,7 @@ class Problem:
     @property
     def warnings(self) -> list[str]:
         equations = self.equations
-        found = list(equations.system.warnings)
+        found = []
         if equations.error > 1e-6:
             found.append(
                 f"Round-off may reach {equations.error:.0e} of the results: stiffnesses differ too widely, or a part is "

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from fe_plugin.core.linalg.factor import SingularError
 from fe_plugin.core.loading import Factors, Loading, make_loading
 from fe_plugin.core.loads import SupportMotion
 from fe_plugin.core.motion import Motion, forced_motion
-from fe_plugin.core.result import Progress, Result, Steps, Values, kept_steps
+from fe_plugin.core.result import Progress, Result, Steps, Values, as_probes, kept_steps
 from fe_plugin.core.spool import Spool
 from fe_plugin.core.superposition import make_basis
 from fe_plugin.core.workspace import ModeRequest, Problem, Workspace
@@ -99,10 +99,10 @@ def harmonic(
             return _direct_motion(loading, damping, hz, _direct_state(loading, damping, hz))
 
         probes, steps = _direct(problem, loading, damping, frequencies, kept, progress)
-    cycles = {k + 1: Steps.cycle(partial(lambda motion: motion, response(hz))) for k, hz in enumerate(animate)}
+    cycles = {k + 1: (Steps.cycle(cache(partial(response, hz))), {"frequency_hz": hz}) for k, hz in enumerate(animate)}
     return HarmonicResult(
         warnings=(*problem.warnings, *loading.warnings, *warnings),
-        probes=probes,
+        probes=as_probes(probes),
         method="direct" if request is None else "modal",
         frequency_hz=frequencies,
         resonances_hz=peaks,

@@ -104,7 +104,10 @@ def modal(workspace: Workspace, request: ModeRequest, prestress: Factors, animat
         repeats_of_last=len(found) - len(modes),
         _recovery=problem.recovery,
         _steps=steps,
-        _cycles={number: Steps.cycle(partial(mode_motion, modes, number - 1)) for number in animate},
+        _cycles={
+            k: (Steps.cycle(partial(mode_motion, modes, k - 1)), {"mode": k, "frequency_hz": modes.frequency_hz[k - 1]})
+            for k in animate
+        },
     )
 
 

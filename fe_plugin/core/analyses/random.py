@@ -12,7 +12,7 @@ from fe_plugin.core.equations import apply
 from fe_plugin.core.fields import Energy, Magnitudes, at_steps
 from fe_plugin.core.frequency_domain import modal_response, resonances, short_of
 from fe_plugin.core.loading import Factors, make_loading
-from fe_plugin.core.result import Result, Steps, probe_values
+from fe_plugin.core.result import Result, Steps, as_probes, probe_values
 from fe_plugin.core.superposition import make_basis
 from fe_plugin.core.workspace import ModeRequest, Workspace
 
@@ -70,7 +70,7 @@ def random(
         warnings=(*problem.warnings, *loading.warnings, *warnings),
         probes={name: values[0] for name, values in probe_values(problem.recovery, steps).items()},
         frequency_hz=frequencies,
-        psd={name: (values.T * density).T for name, values in psd.items()},
+        psd={name: (values.T * density).T for name, values in as_probes(psd).items()},
         resonances_hz=peaks[(peaks >= low) & (peaks <= high)],
         input_rms=float(np.sqrt(weights @ density)),
         _recovery=problem.recovery,

@@ -15,7 +15,7 @@ from fe_plugin.core.linalg.blocks import split_space
 from fe_plugin.core.loading import Factors, make_loading
 from fe_plugin.core.loads import SupportMotion, Unbalance
 from fe_plugin.core.modes import leading_component, oriented
-from fe_plugin.core.result import Progress, Result, Steps, Values, kept_steps
+from fe_plugin.core.result import Progress, Result, Steps, Values, as_probes, kept_steps
 from fe_plugin.core.stepping.direct import Scheme
 from fe_plugin.core.stepping.envelope import Envelope
 from fe_plugin.core.stepping.massless import Directions
@@ -136,7 +136,7 @@ def transient(
     kept, spool = recorder.kept, recorder.spool
     return TransientResult(
         warnings=(*problem.warnings, *warnings),
-        probes=recorder.probes,
+        probes=as_probes(recorder.probes),
         method=method.name if isinstance(method, Scheme) else "modal",
         dt=dt,
         time=recorder.times,

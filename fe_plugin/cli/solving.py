@@ -1,0 +1,57 @@
+"""`run` and `check`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fe_io.store import ResultFolder, check_names
+from fe_plugin.case.contacts import crossings
+from fe_plugin.case.read import load_case
+from fe_plugin.cli.terminal import Terminal, printable
+from fe_plugin.core.errors import InputError
+from fe_plugin.core.loading import make_loading
+from fe_plugin.load_choice import chosen_loads
+from fe_plugin.runner import CaseSource, job_of, run_job, write_mechanism
+
+
+def run_case(case: CaseSource, out: Path, only: Sequence[str]) -> None:
+    job = job_of(load_case(case))
+    if job.case.sweep:
+        Terminal().warning("`run` solves the case as it is written. Use `fe-plugin sweep` for its [sweep].")
+    run_job(job, out, only, Terminal())
+    print(f"\nResults are in {out}")
+
+
+def check_case(case: Path, out: Path) -> None:
+    """Everything short of the analyses: the model, its mechanisms, and whether its loads can act."""
+    job, terminal = job_of(load_case(case)), Terminal()
+    check_names(job.case.analyses)
+    for message in job.warnings:
+        terminal.warning(message)
+    terminal.model(job)
+    terminal.contents(job)
+    found = crossings(job.built)
+    if found:
+        print(f"{len(found):,} place(s) where lines cross without a joint{', the first 20' * (len(found) > 20)}:")
+    for place in found[:20]:
+        print(printable(place.text))
+    folder = ResultFolder(out)
+    print(f"Wrote {folder.write_grid('model.vtu', job.depiction.model, model_summary=job.depiction.summary)}")
+    loads = job.built.structure.loads
+    try:
+        problem = job.workspace.problem
+        notes = [*problem.warnings, *make_loading(problem.equations, dict.fromkeys(loads, 1.0)).warnings]
+    except InputError as error:
+        write_mechanism(folder, job, error)
+        raise
+    for name, table in job.case.analyses.items():
+        try:
+            if "loads" in type(table).model_fields:
+                chosen_loads(job.case, table, loads, notes)
+        except InputError as error:
+            raise InputError(f"analyses.{name}: {error}") from None
+    if problem.equations.rigid_count:
+        notes.append(
+            f"The supports leave {problem.equations.rigid_count} rigid-body mode(s) free, so no static load can act."
+        )
+    for message in notes:
+        terminal.warning(message)

@@ -1,0 +1,138 @@
+"""What a run prints: tables on standard output, warnings and progress on standard error."""
+
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from fe_plugin.core.result import Progress, Result
+from fe_plugin.core.structure import KINDS
+from fe_plugin.job import Job
+from fe_plugin.runner import Listener
+
+_MOST_ROWS = 60
+
+
+class Terminal(Listener):
+    def warning(self, message: str) -> None:
+        print(f"warning: {printable(message)}", file=sys.stderr)
+
+    def model(self, job: Job) -> None:
+        model, system = job.depiction.summary, job.depiction.system
+        print(
+            f"{model['nodes']:,} nodes, {model['elements']:,} elements, {model['dofs']:,} DOFs, mass {model['mass']:.7g}"
+        )
+        if system.left_out:
+            print(
+                f"note: Left out, because nothing stiffens them: {printable(system.describe_left_out())}.",
+                file=sys.stderr,
+            )
+
+    def contents(self, job: Job) -> None:
+        structure, lines = job.built.structure, job.built.structure.lines
+        rows = [
+            (
+                name,
+                np.count_nonzero(chosen),
+                lines.length[chosen].sum(),
+                lines.length[chosen] @ lines.mass_per_length[chosen],
+            )
+            for k, name in enumerate(KINDS)
+            if (chosen := lines.kind == k).any()
+        ]
+        print_table(dict(zip(("type", "elements", "length", "mass"), zip(*rows, strict=True), strict=False)))
+        supported = len(np.unique(job.depiction.system.constraints.restrained))
+        print(f"Supported nodes: {supported}. Point masses: {structure.masses.mass.max(axis=1).sum():.7g} in all.")
+        for title, names in ("Loads", structure.loads), ("Probes", structure.probes), ("Analyses", job.case.analyses):
+            print(printable(f"{title}: {', '.join(names) or 'none'}"))
+
+    @contextmanager
+    def working(self, label: str) -> Iterator[Progress | None]:
+        if not sys.stderr.isatty():
+            yield None
+            return
+        from rich import console, progress
+
+        columns = (
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TimeElapsedColumn(),
+        )
+        with progress.Progress(
+            *columns, console=console.Console(stderr=True), transient=True, refresh_per_second=4
+        ) as bar:
+            task = bar.add_task(printable(label), total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+
+    def result(self, name: str, result: Result) -> None:
+        summary = result.summary
+        print(f"\n{printable(name)}: {result.type}, {result.seconds:.2f} s")
+        if result._step_name == "mode":
+            print_table(_mode_columns(summary))
+        for line in _facts(summary):
+            print(line)
+        if result._step_name != "mode" and "probe_peaks" in summary:
+            peaks = summary["probe_peaks"]
+            print_table(
+                {"probe": list(peaks), "RMS" if result.type == "random" else "peak": list(map(_text, peaks.values()))}
+            )
+
+
+def printable(text: str) -> str:
+    """Users' names cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def print_table(columns: Mapping[str, Sequence[Any]]) -> None:
+    cells = [[title, *map(_text, values[:_MOST_ROWS])] for title, values in columns.items()]
+    widths = [max(map(len, column)) for column in cells]
+    for row in zip(*cells, strict=True):
+        print("  " + "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
+    if (more := max(map(len, columns.values()), default=0) - _MOST_ROWS) > 0:
+        print(f"  ... and {more} more in summary.json")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        largest = max(map(abs, value), default=0)
+        return "  ".join(_text(0.0 if abs(item) < 1e-9 * largest else item) for item in value)
+    return f"{value:.7g}" if isinstance(value, float) else printable(str(value))
+
+
+def _mode_columns(summary: Mapping[str, Any]) -> dict[str, Sequence[Any]]:
+    if "load_factor" in summary:
+        return {"mode": range(1, len(summary["load_factor"]) + 1), "load factor": summary["load_factor"]}
+    frequencies = summary["frequency_hz"]
+    columns: dict[str, Sequence[Any]] = {
+        "mode": range(1, len(frequencies) + 1),
+        "frequency, Hz": frequencies,
+        "period": [f"{1 / f:.4g}" if f else "rigid body" for f in frequencies],
+    }
+    if "damping_ratio" in summary:
+        columns["damping, %"] = [f"{100 * ratio:.3f}" for ratio in summary["damping_ratio"]]
+    if "effective_mass" in summary:
+        for axis in "xyz":
+            total = summary["total_mass"][axis] or 1
+            columns[f"mass {axis}, %"] = [f"{100 * mass / total:.1f}" for mass in summary["effective_mass"][axis]]
+        columns["mesh error"] = [f"{error:.0e}" if error else "0" for error in summary["error_estimate"]]
+    return columns
+
+
+def _facts(summary: Mapping[str, Any]) -> Iterator[str]:
+    if summary.get("complete"):
+        yield "  Sturm check: no lower mode is missing."
+    if summary.get("repeats_of_last"):
+        yield f"  {summary['repeats_of_last']} more mode(s) have the last frequency."
+    if "total_reaction" in summary:
+        yield f"  Total reaction: {_text(summary['total_reaction']['force'])}"
+        yield f"  Equilibrium error: {summary['equilibrium_error']:.0e}"
+    if "energy" in summary:
+        yield f"  {summary['steps']:,} steps by {summary['method']}; energy balance error {summary['energy']['error']:.0e}"
+    if summary.get("resonances_hz"):
+        yield f"  Resonances, Hz: {', '.join(f'{f:.5g}' for f in summary['resonances_hz'][:12])}" + ", ..." * (
+            len(summary["resonances_hz"]) > 12
+        )
+    if "base_shear" in summary:
+        yield f"  Base shear: {_text(list(summary['base_shear'].values()))}"
