@@ -1,5 +1,6 @@
 """Charts of probes, spectra and effective mass. They need no screen, and leave pyplot alone unless shown."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
@@ -165,8 +166,9 @@ def _modal_ordinates(axes: Axes, outcome: Outcome) -> None:
         np.array(outcome.summary["frequency_hz"], dtype=float),
         outcome.summary["spectral_acceleration"],
     )
-    for direction, values in (ordinates if isinstance(ordinates, dict) else {"modes": ordinates}).items():
-        axes.plot(1 / frequency[frequency > 0], np.array(values, dtype=float)[frequency > 0], "o", label=direction)
+    series = ordinates if isinstance(ordinates, dict) else {"modes": ordinates}
+    for (direction, values), marker in zip(series.items(), itertools.cycle("ox+")):
+        axes.plot(1 / frequency[frequency > 0], np.array(values, dtype=float)[frequency > 0], marker, label=direction)
     _dress(axes, "Period of the mode", "Spectral acceleration")
     axes.update_datalim([(0, 0)])
     axes.margins(x=0.03)

@@ -30,13 +30,14 @@ def extent(points: Floats) -> float:
 
 def local_axes(model: Geometry, up: str = "z") -> Floats:
     """(element, axis, 3): the model's own axes, or else the default ones."""
+    given = np.zeros((len(model.lines), 3, 3))
     if "local_z" in model.cell_data:
-        return np.stack([model.cell_data[f"local_{axis}"] for axis in "xyz"], axis=1).astype(float)
+        given = np.stack([model.cell_data[f"local_{axis}"] for axis in "xyz"], axis=1).astype(float)
     x = unit(np.diff(model.points[model.lines], axis=1)[:, 0])
     y = np.cross(np.eye(3)["xyz".index(up)], x)
     y[np.linalg.norm(y, axis=1) < np.sin(np.radians(1))] = (0, 1, 0) if up == "z" else (0, 0, -1)
     z = unit(np.cross(x, y))
-    return np.stack([x, np.cross(z, x), z], axis=1)
+    return np.where(given.any(axis=(1, 2), keepdims=True), given, np.stack([x, np.cross(z, x), z], axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +133,7 @@ class Curves:
     def _end_rotations(self, frame: Frame) -> tuple[NDArray[Any], NDArray[Any]]:
         start, end = signed(frame.cell_data, "rotation_start"), signed(frame.cell_data, "rotation_end")
         if start is not None and end is not None:
-            return start, end
+            return np.nan_to_num(start), np.nan_to_num(end)
         lines, nodal = self.outcome.model.lines, signed(frame.point_data, "rotation")
         return (np.zeros((len(lines), 3)),) * 2 if nodal is None else (nodal[lines[:, 0]], nodal[lines[:, 1]])
 
@@ -144,7 +145,9 @@ class Curves:
         if types is not None:
             return np.isin(types, _BENDING)
         ends = [signed(frame.cell_data, name) for name in ("forces_start", "forces_end")]
-        signs = [forces[:, 3:] for forces in ends if forces is not None] or list(self._end_rotations(frame))
+        signs = [np.nan_to_num(forces[:, 3:]) for forces in ends if forces is not None] or list(
+            self._end_rotations(frame)
+        )
         return np.asarray(np.hstack(signs).any(axis=1))
 
     def is_twist(self, motion: Motion) -> bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fe_io.errors import FileError
 from fe_io.series import FORCE_COMPONENTS, Frame
-from fe_viz.curves import Curves, Floats, Motion, signed
+from fe_viz.curves import Curves, Floats, Motion
 from fe_viz.steps import is_unsigned
 
 
@@ -103,8 +103,10 @@ def section_force(curves: Curves, k: int, frame: Frame, key: str) -> Field | Non
     label, suffix = key.replace("_", " "), key.removeprefix(component)
     if key in (stations := curves.at_stations(k)):
         return Field(label, stations[key].astype(float))
-    middle = signed(frame.cell_data, key)
-    ends = [signed(frame.cell_data, f"forces_{end}{suffix}") for end in ("start", "end")]
+    if key in frame.point_data:
+        return Field(label, curves.between_nodes(frame.point_data[key]), np.array([0, curves.samples - 1]))
+    middle = frame.cell_data.get(key)
+    ends = [frame.cell_data.get(f"forces_{end}{suffix}") for end in ("start", "end")]
     s, last = curves.places, curves.samples - 1
     exact = np.array([0, last] if last % 2 else [0, last // 2, last])
     if ends[0] is None or ends[1] is None:

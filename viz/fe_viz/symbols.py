@@ -73,10 +73,10 @@ def loads(model: Geometry) -> list[Arrows]:
 
 
 def _spread(ends: Floats, values: Floats, spacing: float) -> tuple[Floats, Floats]:
-    """Points about `spacing` apart along the elements, however fine the mesh, each with its element's value."""
+    """Points `spacing` or more apart along the elements, however fine the mesh, each with its element's value."""
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     reach = np.cumsum(lengths)
-    count = int(np.clip(reach[-1] / spacing, 2, 5000))
+    count = int(np.clip(reach[-1] / spacing, 2, 200))
     along = (np.arange(count) + 0.5) * reach[-1] / count
     element = np.searchsorted(reach, along)
     back = ((reach[element] - along) / np.where(lengths > 0, lengths, 1)[element])[:, None]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fe_io.series import Outcome
-from fe_viz.charts import can_chart, mass_shares
+from fe_viz.charts import can_chart, mass_shares, probe_columns
 from fe_viz.report.markup import Html, join, note, table, tag, tree
 from fe_viz.report.peaks import force_tables
 from fe_viz.report.pictures import chart_pictures, result_pictures
@@ -27,16 +27,17 @@ _SHOWN_ELSEWHERE = ("warnings", "stale", "complete", "participation", "effective
 
 def analysis(outcome: Outcome) -> Html:
     summary = outcome.summary
-    columns = _mode_columns(summary)
+    columns = _mode_columns(summary) if has_modes(outcome) or kind(outcome) == "spectrum" else {}
+    tabled = {key for key, _ in columns}
     facts = {
         key.replace("_", " "): value
         for key, value in summary.items()
-        if key not in _SHOWN_ELSEWHERE and key not in columns and value not in (None, [], {})
+        if key not in _SHOWN_ELSEWHERE and key not in tabled and value not in (None, [], {})
     }
     parts = [*(tag("p", text, kind="warning") for text in summary.get("warnings", [])), tree(facts)]
     if columns:
         rows = ([k + 1, *row] for k, row in enumerate(zip(*columns.values(), strict=True)))
-        parts += [tag("h3", "Modes"), table(["Mode", *(_MODE_COLUMNS[key] for key in columns)], rows)]
+        parts += [tag("h3", "Modes"), table(["Mode", *(heading for _, heading in columns)], rows)]
     parts += [*_certificate(summary), *_masses(outcome)]
     if can_chart(outcome):
         parts += chart_pictures(outcome)
@@ -45,8 +46,8 @@ def analysis(outcome: Outcome) -> Html:
     return join(parts if has_modes(outcome) else [*parts, *force_tables(outcome)])
 
 
-def _mode_columns(summary: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """The summary's lists that have one number for each mode."""
+def _mode_columns(summary: Mapping[str, Any]) -> dict[tuple[str, str], list[Any]]:
+    """The summary's lists that have one number for each mode, by key and heading."""
     leading = summary.get("frequency_hz") or summary.get("load_factor")
     if not isinstance(leading, list | np.ndarray):
         return {}
@@ -54,11 +55,14 @@ def _mode_columns(summary: Mapping[str, Any]) -> dict[str, list[Any]]:
     if summary.get("frequency_hz"):
         rigid = summary.get("rigid_body_modes") or 0
         lists["period"] = [1 / value if value and k >= rigid else None for k, value in enumerate(leading)]
-    return {
-        key: [float(f"{value:.2g}") if value and key in _ROUGH else value for value in lists[key]]
-        for key in _MODE_COLUMNS
-        if isinstance(lists.get(key), list) and len(lists[key]) == len(leading)
-    }
+    columns = {}
+    for key, heading in _MODE_COLUMNS.items():
+        given = lists.get(key)
+        for part, values in (given if isinstance(given, Mapping) else {"": given}).items():
+            if isinstance(values, list) and len(values) == len(leading):
+                rounded = [float(f"{value:.2g}") if value and key in _ROUGH else value for value in values]
+                columns[key, f"{heading} {part}".strip()] = rounded
+    return columns
 
 
 def _certificate(summary: Mapping[str, Any]) -> Iterator[Html]:
@@ -89,16 +93,25 @@ def _masses(outcome: Outcome) -> Iterator[Html]:
 
 
 def _probes(outcome: Outcome) -> Iterator[Html]:
-    peaks = outcome.summary.get("probe_peaks")
-    if not peaks and kind(outcome) in ("static", "spectrum") and len(outcome.table) > 1:
-        peaks = {name: values[0] for name, values in list(outcome.table.items())[1:]}
-    if not peaks:
+    """Signed extremes from the probe table where it has them, or else the summary's peaks."""
+    columns, peaks = dict(outcome.table), outcome.summary.get("probe_peaks")
+    steps = columns.pop(next(iter(columns))) if columns else np.zeros(0)
+    if has_modes(outcome) or not (columns or peaks):
         return
     yield tag("h3", "Probes")
-    if isinstance(peaks, Mapping) and all(isinstance(peak, Mapping) for peak in peaks.values()):
-        keys = list(dict.fromkeys(key for peak in peaks.values() for key in peak))
-        yield table(["Probe", *keys], ([name, *map(peak.get, keys)] for name, peak in peaks.items()))
-    elif isinstance(peaks, Mapping):
-        yield table(["Probe", {"static": "Value", "random": "RMS"}.get(kind(outcome), "Peak")], peaks.items())
+    if columns and kind(outcome) == "transient":
+        rows = ([name, v.max(), steps[v.argmax()], v.min(), steps[v.argmin()]] for name, v in _moving(outcome, ""))
+        yield table(["Probe", "Max", "at time", "Min", "at time"], rows)
+    elif columns and kind(outcome) == "harmonic":
+        rows = ([name, v.max(), steps[v.argmax()]] for name, v in _moving(outcome, ".amplitude"))
+        yield table(["Probe", "Largest amplitude", "at Hz"], rows)
+    elif columns and kind(outcome) in ("static", "spectrum"):
+        heading = "Value" if kind(outcome) == "static" else "Peak"
+        yield table(["Probe", heading], ([name, v[0]] for name, v in _moving(outcome, "")))
     else:
         yield tree(peaks)
+        yield note(f"{'RMS' if kind(outcome) == 'random' else 'Peak'} values, by component.")
+
+
+def _moving(outcome: Outcome, suffix: str) -> list[tuple[str, Any]]:
+    return [(name, outcome.table[name + suffix]) for names in probe_columns(outcome).values() for name in names]

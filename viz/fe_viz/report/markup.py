@@ -36,7 +36,7 @@ summary { cursor: pointer; color: #1d4ed8; }
 @media print { body { margin: 0; font-size: 11px; } table { font-size: 10px; } nav { display: none; } }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_LONGEST_SHOWN = 16
+_LONGEST_SHOWN, _LONGEST_LINE = 16, 100
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,21 @@ def words(value: Any, digits: int = 6) -> str:
     if isinstance(value, float):
         return f"{value + 0:.{digits}g}"
     if isinstance(value, list | tuple):
-        return ", ".join(f"[{words(v, digits)}]" if isinstance(v, list) else words(v, digits) for v in value)
+        return ", ".join(_bracketed(item, digits) for item in value)
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {_bracketed(item, digits)}" for key, item in value.items())
     return str(value)
+
+
+def _bracketed(value: Any, digits: int) -> str:
+    pattern = "[{}]" if isinstance(value, list | tuple) else "{{{}}}" if isinstance(value, Mapping) else "{}"
+    return pattern.format(words(value, digits))
+
+
+def _cell(value: Any, digits: int) -> Html:
+    """A short nested value on one line, and a long one as a table of its own."""
+    text = words(value, digits)
+    return join([text]) if len(text) <= _LONGEST_LINE else tree(value, digits)
 
 
 def join(parts: Iterable[Any]) -> Html:
@@ -102,11 +115,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Html:
 def tree(value: Any, digits: int = 6) -> Html:
     """Any JSON value: a table for a mapping or for a list of mappings, and words for the rest."""
     if isinstance(value, Mapping):
-        rows = (tag("tr", tag("th", key), tag("td", tree(item, digits))) for key, item in value.items())
+        rows = (tag("tr", tag("th", key), tag("td", _cell(item, digits))) for key, item in value.items())
         return tag("div", tag("table", tag("tbody", *rows)), kind="scroll")
     if isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
         keys = list(dict.fromkeys(key for item in value for key in item))
-        return table(keys, ([tree(item.get(key, ""), digits) for key in keys] for item in value))
+        return table(keys, ([_cell(item.get(key, ""), digits) for key in keys] for item in value))
     if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
         return join(tag("div", tree(item, digits)) for item in value)
     if isinstance(value, list) and len(value) > _LONGEST_SHOWN:

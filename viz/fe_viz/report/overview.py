@@ -36,7 +36,9 @@ def notices(results: StoredResults) -> Html:
 
 def model(results: StoredResults) -> Html:
     summary, geometry = results.summary.get("model", {}), results.model
-    facts = {key.replace("_", " "): value for key, value in summary.items() if key != "groups" and value is not None}
+    facts = {
+        key.replace("_", " "): value for key, value in summary.items() if key != "groups" and value not in (None, {})
+    }
     facts["extent in x, y, z"] = np.ptp(geometry.points, axis=0).tolist()
     lengths = np.linalg.norm(np.diff(geometry.points[geometry.lines], axis=1)[:, 0], axis=1)
     rows = [

@@ -41,7 +41,11 @@ class Extremes:
     def rows(self, groups: Iterable[tuple[str, Mask]], *, signed: bool) -> Iterator[list[Any]]:
         for name, at in groups:
             high, low = self.cleaned(np.fmax.reduce(self.high[at])), self.cleaned(np.fmin.reduce(self.low[at]))
-            yield from [[name, "max", *high], ["", "min", *low]] if signed else [[name, "max", *high]]
+            yield from (
+                [[name, "max", *high], ["", "min", *low[:6], *[None] * len(low[6:])]]
+                if signed
+                else [[name, "max", *high]]
+            )
 
     def cleaned(self, values: Floats) -> Floats:
         """`values` with round-off shown as zero. A seventh column, the stress, is left as it is."""

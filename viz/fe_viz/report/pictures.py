@@ -1,9 +1,11 @@
-"""The report's pictures, from PyVista where there is OpenGL and from matplotlib where there is none."""
+"""The report's pictures, from PyVista where there is OpenGL and import numpy as np
+from matplotlib where there is none."""
 
 import io
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 import fe_viz
@@ -17,7 +19,7 @@ from fe_viz.shape import Shape
 from fe_viz.steps import caption, choose, envelope_of, has_modes, kind
 
 _MOST_MODES = 12
-_SIZE = (900, 600)
+_SIZE = (780, 540)
 
 
 def model_picture(model: Geometry, summary: Mapping[str, Any]) -> Html:
@@ -54,7 +56,7 @@ def _main_forces(outcome: Outcome, k: int) -> list[str]:
     ]
     if not ends:
         return []
-    peaks = [max(float(abs(values[:, column]).max()) for values in ends) for column in range(6)]
+    peaks = [max(float(np.nan_to_num(abs(values[:, column])).max()) for values in ends) for column in range(6)]
     sizes = {"N": peaks[0], "Vy": peaks[1], "Vz": peaks[2]}
     sizes |= {"My": peaks[4] / size + peaks[2], "Mz": peaks[5] / size + peaks[1]}
     chosen = ["N", max(("Vz", "Vy"), key=sizes.__getitem__), max(("My", "Mz"), key=sizes.__getitem__)]

@@ -8,7 +8,7 @@ from fe_io.errors import FileError
 from fe_io.series import FORCE_COMPONENTS, Outcome
 from fe_viz import theme
 from fe_viz.camera import Camera
-from fe_viz.curves import Curves, Floats
+from fe_viz.curves import Curves, Floats, unit
 from fe_viz.fields import Field, section_force
 from fe_viz.options import Output, require_choice, require_known
 from fe_viz.scenes.solids import polylines, surface
@@ -46,18 +46,19 @@ def plot_diagram(
     side = _side(curves, force, Camera.facing(curves.rest, outcome.model_summary, output.get("view")))
     edges = [curves.rest + scale * np.nan_to_num(field.values)[..., None] * side[:, None] for field in fields]
     points = np.concatenate([curves.rest, *edges])
+    camera = Camera.facing(points, outcome.model_summary, output.get("view"))
     with staged(output) as stage:
         stage.add("members", polylines(curves.rest[:, [0, -1]]), color=theme.INK, line_width=3, lighting=False)
         for field, edge in zip(fields, edges, strict=True):
             _draw_band(stage, curves.rest, edge, field)
             if labels and peak:
-                _label(stage, curves, edge, field, peak)
+                _label(stage, camera, curves, edge, field, peak)
         known = np.hstack([_exact(field, field.values) for field in fields])
         known = np.where(np.abs(known) > 1e-9 * peak, known, 0)
         name, title = force if len(fields) > 1 else fields[0].label, output.get("title")
         note = f"{name} from {known.min():.5g} to {known.max():.5g}"
         stage.head(f"{name}, {caption(outcome, k)}" if title is None else title, note)
-        stage.aim(Camera.facing(points, outcome.model_summary, output.get("view")), points)
+        stage.aim(camera, np.concatenate([points, curves.rest + 1.3 * (edges[0] - curves.rest)]))
     return stage.plotter
 
 
@@ -111,36 +112,43 @@ def _exact(field: Field, samples: Floats) -> Floats:
     return samples if field.exact is None else samples[:, field.exact]
 
 
-def _label(stage: Stage, curves: Curves, edge: Floats, field: Field, peak: float) -> None:
-    """Write the extremes of each member, or of the whole of a large model. Interpolated values are never written."""
-    values, places, member = _exact(field, field.values), _exact(field, edge).reshape(-1, 3), _members(curves)
+def _extremes(curves: Curves, values: Floats, peak: float) -> list[int]:
+    """Flat places of the largest value of each sign, for each member or for the whole of a large model."""
+    member = _members(curves)
     owner = np.repeat(member * (member.max() < _MOST_LABELLED_MEMBERS), values.shape[1])
-    values = np.nan_to_num(values.ravel())
-    texts: list[str] = []
-    points: list[Floats] = []
+    values, found = np.nan_to_num(values.ravel()), []
     for number in np.unique(owner):
         own = np.flatnonzero(owner == number)
-        uniform = np.ptp(values[own]) < 1e-6 * peak
-        for at in [own[len(own) // 2]] if uniform else own[[values[own].argmin(), values[own].argmax()]]:
-            if abs(values[at]) > 0.01 * peak:
-                texts.append(f"{values[at]:.5g}")
-                points.append(places[at])
-    if texts:
-        stage.plotter.add_point_labels(
-            np.array(points),
-            texts,
-            name=f"{field.label} labels{stage.suffix}",
-            font_size=round(0.8 * stage.font_size),
-            font_file=FONT,
-            bold=False,
-            text_color=theme.INK,
-            shape_color="white",
-            shape_opacity=0.75,
-            margin=2,
-            justification_horizontal="center",
-            justification_vertical="center",
-            show_points=False,
-            always_visible=True,
-            reset_camera=False,
-            render=False,
-        )
+        low, high = own[values[own].argmin()], own[values[own].argmax()]
+        if values[high] - values[low] < 1e-6 * peak:
+            found.append(own[len(own) // 2])
+        else:
+            found += [low] * bool(values[low] < 0) + [high] * bool(values[high] > 0)
+    return [int(at) for at in found if abs(values[at]) > 0.01 * peak]
+
+
+def _label(stage: Stage, camera: Camera, curves: Curves, edge: Floats, field: Field, peak: float) -> None:
+    """Write extremes just outside the diagram. Interpolated values are never written."""
+    values = _exact(field, field.values)
+    at = _extremes(curves, values, peak)
+    outward = _exact(field, unit(edge - curves.rest)).reshape(-1, 3)[at]
+    points = _exact(field, edge).reshape(-1, 3)[at]
+    across = np.round(outward @ camera.axes[0])
+    for side, justification, gap in ((-1, "right", 0.008), (0, "center", 0.02), (1, "left", 0.008)):
+        if (here := across == side).any():
+            stage.plotter.add_point_labels(
+                points[here] + gap * curves.size * outward[here],
+                [f"{value:.5g}" for value in values.ravel()[at][here]],
+                name=f"{field.label} {justification} labels{stage.suffix}",
+                font_size=round(0.8 * stage.font_size),
+                font_file=FONT,
+                bold=False,
+                text_color=theme.INK,
+                shape=None,
+                justification_horizontal=justification,
+                justification_vertical="center",
+                show_points=False,
+                always_visible=True,
+                reset_camera=False,
+                render=False,
+            )

@@ -77,7 +77,7 @@ class Painter:
         )
         if shape.motion is not None and look.get("undeformed", True):
             ghost = polylines(self.curves.rest[:, [0, -1]])
-            stage.add("undeformed", ghost, color=theme.GHOST, line_width=1.5, lighting=False)
+            stage.add("undeformed", ghost, color=theme.GHOST, line_width=1, lighting=False)
         title, note = look.get("title"), shape.note(span.scale)
         stage.head(shape.title if title is None else title, note if turn is None else note.partition(",")[0])
         if self.legend:

@@ -47,7 +47,7 @@ def choose_style(model: Geometry, style: str | None, *, twist: bool = False) -> 
 def tube_radius(curves: Curves) -> float:
     """Thinner as the model has more length of member for its size."""
     length = np.linalg.norm(curves.rest[:, -1] - curves.rest[:, 0], axis=1).sum()
-    return float(curves.size * np.clip(0.009 * (curves.size / (length or curves.size)) ** 0.35, 0.0008, 0.006))
+    return float(curves.size * np.clip(0.009 * (curves.size / (length or curves.size)) ** 0.25, 0.001, 0.007))
 
 
 def polylines(points: Floats) -> pv.PolyData:
@@ -57,7 +57,8 @@ def polylines(points: Floats) -> pv.PolyData:
 
 
 def surface(points: Floats, faces: NDArray[Any]) -> pv.PolyData:
-    return pv.PolyData.from_regular_faces(points, faces)
+    mesh: pv.PolyData = pv.PolyData.from_regular_faces(points, faces)
+    return mesh
 
 
 def members(

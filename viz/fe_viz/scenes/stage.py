@@ -50,7 +50,7 @@ class Stage:
 
     @property
     def font_size(self) -> int:
-        return int(np.clip(self.pixels[0] / 55, 12, 40))
+        return int(np.clip(max(self.pixels[0] / 55, 0.65 * self.pixels[0] ** 0.5), 10, 60))
 
     def add(self, name: str, mesh: Any, **options: Any) -> Any:
         """Add a mesh, in place of this picture's earlier one of that name."""
