@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     )
     from fe_plugin.responses import frequency_response, response_spectrum
     from fe_plugin.runner import Results, run
+    from fe_plugin.studies import sweep
 
 _MODULES = {
     "core.analyses.buckling": "BucklingResult",
@@ -69,6 +70,7 @@ _MODULES = {
     "plots": "animate chart chart_spectrum plot plot_diagram plot_model plot_modes report to_pyvista",
     "responses": "frequency_response response_spectrum",
     "runner": "Results run",
+    "studies": "sweep",
 }
 
 __all__ = [
@@ -116,6 +118,7 @@ __all__ = [
     "run",
     "spectrum",
     "static",
+    "sweep",
     "to_pyvista",
     "transient",
     "write",

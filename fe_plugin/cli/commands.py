@@ -124,6 +124,23 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder 
 
 
 @app.command()
+def sweep(
+    case: CaseFile,
+    out: Out = None,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", "-j", min=1, metavar="N", help="Runs at once. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+    ] = None,
+) -> None:
+    """Run every combination of a case's [sweep], and write sweep.csv."""
+    from fe_plugin.cli.sweeping import run_sweep
+
+    run_sweep(case, results_folder(case, out), jobs, scheduler)
+
+
+@app.command()
 def schema() -> None:
     """Print the JSON Schema of case files, for an editor's completion."""
     import json
