@@ -17,7 +17,7 @@ from fe_plugin.case.custom import used_nodes
 from fe_plugin.case.objects import Material, Section, Value
 from fe_plugin.case.read import load_case, load_mesh
 from fe_plugin.case.schema import Case, LimitsTable, unknown
-from fe_plugin.case.validation import validate
+from fe_plugin.case.validation import plain, validate
 from fe_plugin.case.wording import entry_key
 from fe_plugin.core.elements.base import Element
 from fe_plugin.core.errors import InputError
@@ -132,7 +132,7 @@ class Model:
         named = getattr(self._case, table)
         if not isinstance(name, str) or not name:
             raise InputError(f'{table}: the first argument is a name, as in .{table}("tip", on=...), not {name!r}.')
-        if name in named:
+        if (name := plain(name)) in named:
             raise InputError(f"{table}.{name}: the model already has one of this name. Choose another.")
         data = {key: item for key, item in arguments.items() if key not in ("self", "name")}
         return self._with({table: {**named, name: validate(kind, data, f"{table}.{name}")}})

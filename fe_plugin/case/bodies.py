@@ -113,14 +113,20 @@ def _review(
             f"{where} makes separate diaphragms at {'xyz'[up]} = {heights[gaps.argmin()]:.9g} and "
             f"{heights[gaps.argmin() + 1]:.9g}. If these are one floor, level its nodes in the mesh."
         )
-    if not entry.mass:
-        return
-    if len(sizes) > 1 and (level := labels[np.searchsorted(nodes, _within(layout, nodes))]).size:
-        if (level[:, 0] != level[:, 1]).sum() and len(np.unique(level[level[:, 0] == level[:, 1]])) < len(sizes):
-            warnings.append(
-                f"{where} puts its mass on each of {len(sizes):,} levels, {len(sizes) * entry.mass:.10g} in total. "
-                "Some have no horizontal element: if those are nodes inside columns, select the floors alone."
-            )
+    if entry.mass:
+        _review_floor_mass(case, entry, layout, nodes, labels, where, warnings)
+
+
+def _review_floor_mass(
+    case: Case, entry: Constraint, layout: Layout, nodes: Ints, labels: Ints, where: str, warnings: list[str]
+) -> None:
+    up, count = layout.settings.up_axis, int(labels.max()) + 1
+    low, high = labels[np.searchsorted(nodes, layout.ends[np.isin(layout.ends, nodes).all(axis=1)])].T
+    if (low != high).any() and len(np.unique(low[low == high])) < count:
+        warnings.append(
+            f"{where} puts its mass on each of {count:,} levels, {count * (entry.mass or 0):.10g} in total. "
+            "Some have no horizontal element: if those are nodes inside columns, select the floors alone."
+        )
     if entry.inertia is None and not case.model.plane:
         warnings.append(
             f"{where} has `mass` but no `inertia`, so the floor's mass does not resist twisting. "
@@ -135,8 +141,3 @@ def _review(
             f"{where}: a diaphragm's mass acts only in its plane, so `gravity` does not weigh it. "
             "Add the floor's weight as a load."
         )
-
-
-def _within(layout: Layout, nodes: Ints) -> Ints:
-    """The ends of the cells that join two of `nodes`."""
-    return layout.ends[np.isin(layout.ends, nodes).all(axis=1)]

@@ -97,8 +97,15 @@ def build(case: Case, mesh: TaggedMesh, base: Path, custom: tuple[Element, ...] 
     )
     warnings += review(case, structure, layout)
     return Built(
-        *(structure, mesh, numbering.source_node, numbering.source_line),
-        *(members.member, members.section_shape, members.section_size, tuple(dict.fromkeys(warnings)), layout),
+        structure=structure,
+        mesh=mesh,
+        source_node=numbering.source_node,
+        source_line=numbering.source_line,
+        member=members.member,
+        section_shape=members.section_shape,
+        section_size=members.section_size,
+        warnings=tuple(dict.fromkeys(warnings)),
+        layout=layout,
     )
 
 

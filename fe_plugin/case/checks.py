@@ -134,8 +134,8 @@ def _unlikely(case: Case, structure: Structure, layout: Layout) -> list[str]:
         inner = np.bincount(lines.nodes[layout.member == sizes.argmax()].ravel(), minlength=len(structure.points)) == 2
         if not inner[structure.masses.nodes].any():
             found.append(
-                f"{sizes.max():,} spring elements lie in a row from {layout.cell(cell)}. Each has the full `stiffness`, "
-                "so the row is softer than one. For one spring, mesh the line as one element, or use [[links]]."
+                f"{sizes.max():,} spring elements lie in a row from {layout.cell(cell)}. Each has the full "
+                "`stiffness`, so the row is softer than one. For one spring, use one element or [[links]]."
             )
     for group in layout.picker.mesh.groups:
         if group.name == "all" and group.dim == 1 and len(group.indices) < len(layout.picker.mesh.lines):

@@ -46,7 +46,7 @@ def _crossing_text(built: "Built", point: Floats, a: int, b: int, index: int) ->
 def _chained(bodies: Bodies) -> Ints:
     order = np.argsort(bodies.labels, kind="stable")
     nodes = bodies.nodes[order]
-    return np.column_stack([nodes[:-1], nodes[1:]])[np.diff(bodies.labels[order]) == 0]
+    return np.asarray(np.column_stack([nodes[:-1], nodes[1:]])[np.diff(bodies.labels[order]) == 0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Contacts:
         np.minimum.at(shortest, lines.nodes[self._cells].ravel(), np.repeat(lines.length[self._cells], 2))
         typical = float(np.median(lines.length[self._cells])) if len(self._cells) else 0.0
         near_miss = min(_NEAR_MISS * self.structure.size, 0.01 * typical)
-        return np.minimum(max(self.tolerance, near_miss), 0.25 * shortest)
+        return np.asarray(np.minimum(max(self.tolerance, near_miss), 0.25 * shortest))
 
     @cached_property
     def _passing(self) -> Flags:

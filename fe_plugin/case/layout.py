@@ -104,8 +104,8 @@ class Layout:
             return np.full(len(weight), 1 / len(weight))
         if not weight.all():
             warnings.append(
-                f"{where} is shared by the length of the selected elements, so {self.node(chosen.nodes[weight.argmin()])}"
-                ", which is on none of them, gets no share. Give such nodes an entry of their own."
+                f"{where} is shared by the length of the selected elements, so there is no share for "
+                f"{self.node(chosen.nodes[weight.argmin()])}, which is on none of them. Give it an entry of its own."
             )
         return np.asarray(weight / weight.sum())
 

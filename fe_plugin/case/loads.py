@@ -39,7 +39,7 @@ class LoadMaker:
 
     def load(self, base: Path) -> loads.Load:
         table = self.table
-        history = table.history and make_history(table.history, base, f"{self.where}.history", self.warnings)
+        history = make_history(table.history, base, f"{self.where}.history", self.warnings) if table.history else None
         return loads.Load(self._action(), history, float(np.radians(table.phase)))
 
     def _action(self) -> loads.Action:

@@ -69,6 +69,11 @@ def make_members(case: Case, layout: Layout, assigned: Assignment, supported: Fl
     lines = replace(lines, released=_releases(layout, assigned, stops, turned), **found.columns)
     if normal is None:
         _warn_of_nearly_vertical(layout, lines, aimed, warnings)
+    elif (idle := (_only_out_of_plane(lines.stiffness > 0) | _only_out_of_plane(lines.damping > 0)) & ~turned).any():
+        warnings.append(
+            f"The `uy` or `rz` of a spring does nothing in a plane model, as in {layout.cell(idle.argmax())}. "
+            "Its DOFs are local, with y normal to the plane: shear is `uz`, and bending `ry`."
+        )
     return Members(
         *(layout, lines.followed_by(_links(case, layout)) if links else lines, member, stops),
         *(np.pad(keeps_y, (0, links)), np.pad(found.section_shape, (0, links))),
@@ -137,15 +142,20 @@ def _releases(layout: Layout, assigned: Assignment, stops: Flags, turned: Flags)
             tips = tips[assigned.source[key][runs.cells[tips]] == index]
             dofs = np.isin(DOFS, getattr(entry, key))
             released[runs.cells[tips], np.where(runs.forward[tips], side, 1 - side)] |= dofs
-            if (flat := ~turned[runs.cells[tips]]).any() and dofs.any() and not dofs[::2].any():
+            if (flat := ~turned[runs.cells[tips]]).any() and _only_out_of_plane(dofs):
                 raise InputError(
-                    f"{assigned.where(index)}.{key}: releasing {quoted(getattr(entry, key))} does nothing to "
+                    f"{assigned.where(index)}.{key}: releasing `uy` or `rz` does nothing to "
                     f"{layout.cell(runs.cells[tips][flat][0])}. Releases are in local axes, and in a plane model a "
                     'member bends about local y: a hinge is "ry".'
                 )
     if released.any():
         _refuse_mechanisms(layout, released, stops, turned)
     return released.reshape(-1, 12)
+
+
+def _only_out_of_plane(dofs: Flags) -> Flags:
+    """Whether local DOFs (..., 6) have uy without uz, or rz without ry."""
+    return np.asarray((dofs[..., 1] & ~dofs[..., 2]) | (dofs[..., 5] & ~dofs[..., 4]))
 
 
 def _refuse_mechanisms(layout: Layout, released: Flags, stops: Flags, turned: Flags) -> None:
@@ -176,7 +186,7 @@ def _warn_of_nearly_vertical(layout: Layout, lines: Lines, aimed: Flags, warning
     cells = np.flatnonzero((tilt > geometry.VERTICAL * (1 + 1e-9)) & (tilt <= _NEARLY_VERTICAL) & unequal & ~aimed)
     if len(cells):
         warnings.append(
-            f"The section's orientation follows a slight lean in {counted(len(cells), 'element')} with Iy ≠ Iz, such as "
+            f"A slight lean orients the section of {counted(len(cells), 'element')} with Iy ≠ Iz, such as "
             f"{layout.cell(cells[0])}, {np.degrees(np.arcsin(tilt[cells[0]])):.1f}° from vertical. Give a `z_axis`."
         )
 

@@ -56,7 +56,7 @@ def _clusters(picker: Picker, distance: float | None) -> Ints:
     label = joined(close_pairs(points, distance), len(points))
     best = np.full(len(points), 2 * len(points))
     np.minimum.at(best, label, np.arange(len(points)) + len(points) * ~picker.on_lines)
-    leader = best[label] % len(points)
+    leader: Ints = best[label] % len(points)
     moved = norms(points - points[leader])
     longest = np.median(lengths(points, picker.mesh.lines)) if len(picker.mesh.lines) else 0.0
     if moved.max() > _WIDEST_CLUSTER * distance or 0 < longest <= distance:

@@ -86,7 +86,7 @@ class Picker:
         return Picked(nodes, np.zeros_like(nodes), nodes[self.mesh.lines[:, 0]] & nodes[self.mesh.lines[:, 1]])
 
     def _group(self, label: str | int, where: str, wanted: Wanted) -> Picked:
-        groups = [group for group in self.mesh.groups if label in (group.name, group.number)]
+        groups = [group for group in self.mesh.groups if label in (plain(group.name), group.number)]
         if label == "all" or (not groups and str(label).lower() == "all"):
             return self._within(np.ones(len(self.mesh.points), bool))
         groups = groups or [group for group in self.mesh.groups if str(group.number) == label]

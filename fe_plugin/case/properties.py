@@ -92,6 +92,9 @@ def _section(layout: Layout, table: SectionTable, cells: Ints, where: str) -> tu
         name: _read(layout, getattr(table, name), cells, f"{where}.{name}", True)
         for name in shapes.DIMENSIONS.get(table.shape or "", ())
     }
+    for name, values in size.items():
+        sane = np.asarray((values >= shapes.SMALLEST) & (values <= shapes.LARGEST))
+        layout.require(sane, values, cells, f"{where}.{name}", shapes.IN_RANGE)
     for part, count, whole in shapes.FITS.get(table.shape or "", ()):
         small, large, _ = np.broadcast_arrays(size[part], size[whole], cells)
         if (count * small > large).any():

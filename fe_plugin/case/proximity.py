@@ -7,27 +7,43 @@ import numpy as np
 from fe_plugin.case.geometry import norms
 from fe_plugin.core.arrays import Floats, Ints, ranks
 
-_SKEW = np.array([0.5377139, 0.6891243, 0.4857698])  # a unit vector along which no regular grid lines up
+# Two unit vectors at right angles, along which no regular grid lines up.
+_SKEW = np.array([[0.5377139, 0.6891243, 0.4857698], [0.8142137, -0.2748439, -0.5113786]])
+_SLABS = 500
 _WIDEST_WINDOW = 24
 _NEIGHBOURS = 12
 _PAIRS_AT_ONCE = 1_000_000
 
 
 def close_pairs(points: Floats, distance: float) -> Ints:
-    """Pairs (n, 2) of points within `distance`. In a dense cluster, only enough of them to connect it."""
-    along = points @ _SKEW
-    order = np.argsort(along)
-    along = along[order]
+    """Pairs (n, 2) of points within `distance`. In a dense cluster, only enough of them to connect it.
+
+    Points are sorted along one direction within slabs across another. Two sets of slabs, half a slab apart, leave
+    no pair split in both.
+    """
+    along, across = _SKEW @ (points - points[0]).T
+    slabs = across / max(4 * distance, float(np.ptp(across)) / _SLABS)
+    first, second, stride = np.floor(slabs), np.floor(slabs + 0.5), float(np.ptp(along)) + 4 * distance
+    within, split = (_by_sweep(points, along + slab * stride, distance) for slab in (first, second))
+    if within is None or split is None:
+        return _by_tree(points, distance)
+    return np.concatenate([within, split[first[split[:, 0]] != first[split[:, 1]]]])
+
+
+def _by_sweep(points: Floats, keys: Floats, distance: float) -> Ints | None:
+    """The close pairs among those whose keys are close; None if too many keys are."""
+    order = np.argsort(keys)
+    keys, window = keys[order], distance * (1 + 1e-6) + 1e-15 * np.abs(keys).max()
     pairs = [np.zeros((0, 2), np.intp)]
     first = np.arange(len(points))
     for shift in range(1, _WIDEST_WINDOW):
         first = first[first + shift < len(points)]
-        first = first[along[first + shift] - along[first] <= distance * (1 + 1e-6)]
+        first = first[keys[first + shift] - keys[first] <= window]
         if not len(first):
             return np.concatenate(pairs)
         pair = np.column_stack([order[first], order[first + shift]])
         pairs.append(pair[norms(points[pair[:, 0]] - points[pair[:, 1]]) <= distance])
-    return _by_tree(points, distance)
+    return None
 
 
 def _by_tree(points: Floats, distance: float) -> Ints:

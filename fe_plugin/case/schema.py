@@ -47,7 +47,7 @@ class LimitsTable(Table):
 
 
 def _mesh(value: Any) -> Any:
-    if not ((isinstance(value, str) and value.strip()) or hasattr(value, "points")):
+    if value is None or isinstance(value, int | float | list | dict) or (isinstance(value, str) and not value.strip()):
         raise ValueError('must be the path of a mesh file, such as "frame.msh".')
     return value
 

@@ -19,6 +19,8 @@ DIMENSIONS = {
     "box": ("height", "width", "thickness"),
     "i": ("height", "width", "web", "flange"),
 }
+SMALLEST, LARGEST = 1e-20, 1e20  # of a dimension; its powers stay finite
+IN_RANGE = f"from {SMALLEST:g} to {LARGEST:g}"
 # (part, count, whole): `count` of the part must fit in the whole.
 FITS = {
     "pipe": (("thickness", 2, "diameter"),),
@@ -75,7 +77,8 @@ def _flanged_shear(flanges_to_webs: Numbers, width_to_depth: Numbers, filled: Nu
     """The shear coefficient of thin webs between flanges, tending to a rectangle's as `filled` of the outline is."""
     m, n = flanges_to_webs, width_to_depth
     thin = 10 * (1 + 3 * m) ** 2 / (12 + 72 * m + 150 * m**2 + 90 * m**3 + 30 * n**2 * (m + m**2))
-    return thin + (5 / 6 - thin) * filled**3
+    solid = 0.17 * filled + 0.83 * filled**4.5  # fitted to finite-element solutions of thick boxes
+    return thin ** (1 - solid) * (5 / 6) ** solid
 
 
 def _box(height: Numbers, width: Numbers, thickness: Numbers) -> Properties:

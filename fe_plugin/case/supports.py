@@ -74,7 +74,7 @@ def make_supports(case: Case, layout: Layout, own_data: bool, warnings: list[str
     stops = np.zeros(len(layout.points), bool)
 
     def hold(chosen: NodeSet, axes: Floats, fixed: list[int], sprung: Any = ()) -> None:
-        nodes, directions = chosen.nodes, np.kron(np.eye(2), axes)
+        nodes, directions = chosen.nodes, np.asarray(np.kron(np.eye(2), axes), float)
         inside = np.bincount(layout.ends[chosen.cells].ravel(), minlength=len(stops))[nodes] >= 2
         spread = inside & ~chosen.named
         stops[nodes[~spread]] = True

@@ -99,7 +99,7 @@ class MaterialTable(Table):
     def _elastic(self) -> Self:
         self._at_most_one("nu", "G")
         if isinstance(self.nu, float) and not -1 < self.nu <= 0.5:
-            raise BadKey("nu", f"is {self.nu:g}, and must be above -1 and at most 0.5. For a soft shear, give `G`.")
+            raise BadKey("nu", "must be above -1 and at most 0.5. For a soft shear, give `G`.")
         return self
 
 
@@ -140,10 +140,12 @@ class SectionTable(Table):
         used = shapes.DIMENSIONS[self.shape]
         self._refuse((key for key in every if key not in used), f'the shape "{self.shape}" has only {quoted(used)}.')
         self._require(used, f'the shape "{self.shape}"')
+        sizes = {key: size for key in used if isinstance(size := getattr(self, key), float)}
+        absurd = (key for key, size in sizes.items() if not shapes.SMALLEST <= size <= shapes.LARGEST)
+        self._refuse(absurd, f"must be {shapes.IN_RANGE}.")
         for part, count, whole in shapes.FITS.get(self.shape, ()):
-            size, room = getattr(self, part), getattr(self, whole)
-            if isinstance(size, float) and isinstance(room, float) and count * size > room:
-                raise ValueError(shapes.misfit(part, count, whole, size, room))
+            if part in sizes and whole in sizes and count * sizes[part] > sizes[whole]:
+                raise ValueError(shapes.misfit(part, count, whole, sizes[part], sizes[whole]))
         return self
 
 

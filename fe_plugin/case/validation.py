@@ -3,8 +3,8 @@
 import os
 from collections.abc import Mapping
 from typing import Any, TypeVar
+from unicodedata import normalize
 
-import numpy as np
 from pydantic import ValidationError
 
 from fe_plugin.case.values import BRANCH, BadKey, Table
@@ -15,6 +15,7 @@ AnyTable = TypeVar("AnyTable", bound=Table)
 
 _DEEPEST = 40
 _MOST_ERRORS = 8
+_VERBATIM = ("mesh", "file", "column", "array", "value")  # text that names something outside the case
 _PHRASES = {
     "float_type": "must be a number.",
     "finite_number": "must be a finite number.",
@@ -49,10 +50,15 @@ def validate(kind: type[AnyTable], data: Any, where: str = "", file: str = "") -
     raise InputError("\n  ".join([f"{file or 'The input'} has {len(lines):,} errors:", *lines[:_MOST_ERRORS], *more]))
 
 
-def plain(value: Any, depth: int = 0) -> Any:
-    """`value` as dicts, lists and Python scalars. A key whose value is None counts as not given."""
-    if isinstance(value, np.ndarray | np.generic):
+def plain(value: Any, depth: int = 0, verbatim: bool = False) -> Any:
+    """`value` as dicts, lists and Python scalars. A key whose value is None counts as not given.
+
+    Accents are composed, so that names which look alike are alike.
+    """
+    if hasattr(value, "tolist") and not isinstance(value, type):
         value = value.tolist()
+    if isinstance(value, str) and not verbatim:
+        return normalize("NFC", value)
     if isinstance(value, str | int | float):
         return value
     if depth > _DEEPEST:
@@ -63,9 +69,13 @@ def plain(value: Any, depth: int = 0) -> Any:
         keys = [key for key in type(table).model_fields if key in table.model_fields_set or key == "type"]
         value = {key: getattr(table, key) for key in keys}
     if isinstance(value, Mapping):
-        return {key: plain(item, depth + 1) for key, item in value.items() if item is not None}
+        given = {key: item for key, item in value.items() if item is not None}
+        return {
+            plain(key) if isinstance(key, str) else key: plain(item, depth + 1, key in _VERBATIM)
+            for key, item in given.items()
+        }
     if isinstance(value, list | tuple | range):
-        return [plain(item, depth + 1) for item in value]
+        return [plain(item, depth + 1, verbatim) for item in value]
     return value
 
 
