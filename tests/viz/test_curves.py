@@ -39,10 +39,12 @@ def test_one_beam_gives_the_exact_cubic_in_any_direction():
     assert_allclose(shape.motion.displacement[0], turn.apply(np.outer(x**2 * (3 * SPAN - x), [0, 0, 1])), atol=1e-11)
 
 
-@pytest.mark.parametrize("element", ["truss", "spring", "link", "rigid"])
-def test_other_elements_stay_straight(element):
+@pytest.mark.parametrize(
+    ("element", "kind"), [*((name, "static") for name in ("truss", "spring", "link", "rigid")), ("beam", "mechanism")]
+)
+def test_what_does_not_bend_stays_straight(element, kind):
     model, arrays = cantilever(element=element)
-    shape = shape_of(outcome_of(model, "static", [Frame(arrays)]))
+    shape = shape_of(outcome_of(model, kind, [Frame(arrays)]))
     assert_allclose(shape.motion.displacement[0, :, 2], 2 * SPAN**3 * shape.curves.places)
 
 

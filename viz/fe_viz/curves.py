@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fe_io.series import ELEMENT_TYPES, Frame, Geometry, Outcome
-from fe_viz.steps import is_unsigned
+from fe_viz.steps import is_unsigned, kind
 
 Floats = NDArray[np.float64]
 
@@ -95,6 +95,16 @@ class Curves:
     def axes(self) -> Floats:
         return local_axes(self.outcome.model, self.outcome.model_summary.get("up", "z"))
 
+    @cached_property
+    def member(self) -> NDArray[np.intp]:
+        """Each element's member, numbered from 0 without gaps."""
+        numbers = self.outcome.model.cell_data.get("member", np.arange(len(self.rest)))
+        return np.unique(numbers, return_inverse=True)[1]
+
+    @cached_property
+    def member_lengths(self) -> Floats:
+        return np.bincount(self.member, np.linalg.norm(self.rest[:, -1] - self.rest[:, 0], axis=1)).astype(float)
+
     def between(self, start: NDArray[Any], end: NDArray[Any]) -> NDArray[Any]:
         """Values of each element's two ends, interpolated linearly."""
         share = self.places.reshape(1, -1, *[1] * (start.ndim - 1))
@@ -116,7 +126,7 @@ class Curves:
         if nodal is None or is_unsigned(self.outcome):
             return None
         start, end = self._end_rotations(frame)
-        lines, x = self.outcome.model.lines, self.axes[:, 0]
+        lines, x, beams = self.outcome.model.lines, self.axes[:, 0], self._bends(frame)
         displacement = signed(self.at_stations(k), "displacement")
         if displacement is None:
             chord = np.diff(self.outcome.model.points[lines], axis=1)[:, 0]
@@ -125,8 +135,9 @@ class Curves:
             first, second = ((np.cross(turn, chord) - sway)[:, None] for turn in (start, end))
             s = self.places[None, :, None]
             bow = s * (1 - s) * ((1 - s) * first - s * second)
-            displacement = self.between_nodes(nodal) + self._bends(frame)[:, None, None] * bow
-        start, end = (turn * self._bends(frame)[:, None] for turn in (start, end))
+            bowed = beams & (kind(self.outcome) != "mechanism")
+            displacement = self.between_nodes(nodal) + bowed[:, None, None] * bow
+        start, end = start * beams[:, None], end * beams[:, None]
         twist = self.between(np.sum(start * x, axis=1), np.sum(end * x, axis=1))
         return Motion(displacement, twist, float(np.linalg.norm([start, end], axis=-1).max()))
 

@@ -71,11 +71,17 @@ def force_tables(outcome: Outcome) -> Iterator[Html]:
     if np.isfinite(forces.high).any():
         everything = np.ones(len(outcome.model.lines), bool)
         groups = [*group_masks(outcome.model, outcome.model_summary, 1), ("All elements", everything)]
-        places = "ends, middle and stations" if stations else "ends and middle"
+        names = {
+            name.removesuffix("_max").removesuffix("_amplitude")
+            for name in (outcome.envelope or outcome.series.frame(0)).cell_data
+        }
+        found = {"start": "forces_start" in names, "middle": not names.isdisjoint(FORCE_COMPONENTS)}
+        found |= {"end": "forces_end" in names, "stations": stations}
+        places = ", ".join(place for place, stored in found.items() if stored) or "ends and middle"
         yield tag("h3", "Peak section forces by group")
         yield table(["Group", "", *FORCE_COMPONENTS, "Stress"], forces.rows(groups, signed=signed))
         yield note(
-            f"{meaning}, at the {places} of the elements, in local axes. Tension is positive. "
+            f"{meaning}, in local axes. Places in each element: {places}. Tension is positive. "
             "The values of one row need not be at one place or time."
         )
     if np.isfinite(reactions.high).any():

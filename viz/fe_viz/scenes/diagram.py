@@ -70,15 +70,9 @@ def _fields(curves: Curves, k: int, force: str) -> list[Field]:
     raise FileError(f"{curves.outcome.name!r} has no section force {force}. Check `fields` under [output].")
 
 
-def _members(curves: Curves) -> Any:
-    numbers = curves.outcome.model.cell_data.get("member", np.arange(len(curves.rest)))
-    return np.unique(numbers, return_inverse=True)[1]
-
-
 def _depth(curves: Curves) -> float:
     """How far the largest value reaches from its member."""
-    lengths = np.bincount(_members(curves), np.linalg.norm(curves.rest[:, -1] - curves.rest[:, 0], axis=1))
-    return float(np.clip(0.3 * np.median(lengths), 0.03 * curves.size, 0.12 * curves.size))
+    return float(np.clip(0.3 * np.median(curves.member_lengths), 0.03 * curves.size, 0.12 * curves.size))
 
 
 def _side(curves: Curves, force: str, camera: Camera) -> Floats:
@@ -114,7 +108,7 @@ def _exact(field: Field, samples: Floats) -> Floats:
 
 def _extremes(curves: Curves, values: Floats, peak: float) -> list[int]:
     """Flat places of the largest value of each sign, for each member or for the whole of a large model."""
-    member = _members(curves)
+    member = curves.member
     owner = np.repeat(member * (member.max() < _MOST_LABELLED_MEMBERS), values.shape[1])
     values, found = np.nan_to_num(values.ravel()), []
     for number in np.unique(owner):

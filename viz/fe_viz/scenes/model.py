@@ -39,7 +39,7 @@ def plot_model(
     reach = [model.points, *(each.tips - each.vectors for each in arrows)]
     view = output.get("view") or ("iso" if chosen == "sections" or local_axes else None)
     camera = Camera.facing(np.vstack(reach), model_summary, view)
-    size = 3.2 * max(tube_radius(curves), 0.002 * curves.size)
+    size = 3.2 * max(tube_radius(curves), 0.003 * curves.size)
     if chosen == "sections":
         size = max(size, 0.7 * float(np.nan_to_num(model.cell_data["section_size"]).max()))
     with staged(output) as stage:
@@ -99,7 +99,12 @@ def _draw_supports(stage: Stage, model: Geometry, summary: Mapping[str, Any], si
 def _draw_joints(stage: Stage, model: Geometry, size: float, masses: bool) -> list[tuple[str, str]]:
     key, (points, radii), hinges = [], symbols.masses(model), symbols.hinges(model)
     if masses and len(points):
-        stage.add("masses", _copies(pv.Sphere(radius=1), points, size * radii), color=theme.MASS, **_LIT)
+        stage.add(
+            "masses",
+            _copies(pv.Sphere(radius=1), points, size * radii * (0.65 if len(points) > 20 else 1)),
+            color=theme.MASS,
+            **_LIT,
+        )
         key.append(("mass ●", theme.MASS))
     if len(hinges):
         stage.add("releases", _copies(pv.Sphere(radius=1), hinges, 0.55 * size), color=theme.INK, **_LIT)
@@ -118,7 +123,7 @@ def _draw_loads(stage: Stage, arrows: list[symbols.Arrows]) -> list[tuple[str, s
 
 def _draw_axes(stage: Stage, curves: Curves, length: float) -> list[tuple[str, str]]:
     """One triad on the middle element of each member, or on a sample of them in a large model."""
-    member = curves.outcome.model.cell_data.get("member", np.arange(len(curves.rest)))
+    member = curves.member
     order = np.argsort(member, kind="stable")
     _, first, counts = np.unique(member[order], return_index=True, return_counts=True)
     at = order[first + counts // 2][:: -(-len(first) // _MOST_TRIADS)]

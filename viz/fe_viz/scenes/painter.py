@@ -17,6 +17,8 @@ from fe_viz.scenes.solids import choose_style, members, polylines
 from fe_viz.scenes.stage import FONT, Stage
 from fe_viz.shape import Shape
 
+_MOST_GHOST_ELEMENTS = 20_000
+
 
 @dataclass(frozen=True, eq=False)
 class Range:
@@ -75,7 +77,7 @@ class Painter:
         actor = stage.add(
             "shape", mesh, scalars="values", cmap=colours, clim=span.limits, nan_color=theme.GHOST, **finish
         )
-        if shape.motion is not None and look.get("undeformed", True):
+        if shape.motion is not None and look.get("undeformed", len(self.curves.rest) <= _MOST_GHOST_ELEMENTS):
             ghost = polylines(self.curves.rest[:, [0, -1]])
             stage.add("undeformed", ghost, color=theme.GHOST, line_width=1, lighting=False)
         title, note = look.get("title"), shape.note(span.scale)

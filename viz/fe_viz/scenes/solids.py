@@ -45,9 +45,10 @@ def choose_style(model: Geometry, style: str | None, *, twist: bool = False) -> 
 
 
 def tube_radius(curves: Curves) -> float:
-    """Thinner as the model has more length of member for its size."""
-    length = np.linalg.norm(curves.rest[:, -1] - curves.rest[:, 0], axis=1).sum()
-    return float(curves.size * np.clip(0.009 * (curves.size / (length or curves.size)) ** 0.25, 0.001, 0.007))
+    """Thinner as the model has more length of member for its size, and as its members are shorter."""
+    lengths = curves.member_lengths / curves.size
+    share = min(0.009 / (lengths.sum() or 1) ** 0.25, max(0.03 * np.median(lengths), 0.012 / len(lengths) ** 0.4))
+    return float(curves.size * np.clip(share, 0.0008, 0.007))
 
 
 def polylines(points: Floats) -> pv.PolyData:
