@@ -160,10 +160,13 @@ class Layout:
         return _groups(self._labels(1, self.numbering.source_line[cells]))
 
     def _labels(self, dim: int, indices: Ints) -> list[str]:
+        mesh = self.picker.mesh
+        marked = np.zeros(len(mesh.lines if dim else mesh.points), bool)
+        marked[indices[indices >= 0]] = True
         return [
             shown(group.number if group.name is None else group.name)
-            for group in self.picker.mesh.groups
-            if group.dim == dim and np.isin(indices, group.indices).any()
+            for group in mesh.groups
+            if group.dim == dim and marked[group.indices].any()
         ]
 
 

@@ -59,6 +59,15 @@ class Picker:
         spans = lengths(self.mesh.points, self.mesh.lines)
         return min(tolerance, 0.25 * float(np.median(spans[spans > 0]))) if spans.any() else tolerance
 
+    @cached_property
+    def _groups(self) -> dict[str | int | None, list[Group]]:
+        """By name, and by number."""
+        found: dict[str | int | None, list[Group]] = {}
+        for group in self.mesh.groups:
+            for label in plain(group.name), group.number:
+                found.setdefault(label, []).append(group)
+        return found
+
     def pick(self, selector: Selector, where: str, wanted: Wanted) -> Picked:
         """What `selector` picks; an error if it, or any part of it, has none of the `wanted`."""
         return self._pick(selector, where, wanted, self.tolerance)
@@ -86,7 +95,7 @@ class Picker:
         return Picked(nodes, np.zeros_like(nodes), nodes[self.mesh.lines[:, 0]] & nodes[self.mesh.lines[:, 1]])
 
     def _group(self, label: str | int, where: str, wanted: Wanted) -> Picked:
-        groups = [group for group in self.mesh.groups if label in (plain(group.name), group.number)]
+        groups = self._groups.get(label)
         if label == "all" or (not groups and str(label).lower() == "all"):
             return self._within(np.ones(len(self.mesh.points), bool))
         groups = groups or [group for group in self.mesh.groups if str(group.number) == label]
