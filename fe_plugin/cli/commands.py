@@ -141,6 +141,23 @@ def sweep(
 
 
 @app.command()
+def paraview(
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A case, a result or a VTK mesh.")] = None,
+    plugin_path: Annotated[bool, typer.Option("--plugin-path", help="Print the plugin file's path, and stop.")] = False,
+    serve: Annotated[Path | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Start ParaView with the plugin loaded."""
+    if serve:
+        from fe_plugin.cli import paraview_solver
+
+        paraview_solver.serve(serve)
+    else:
+        from fe_plugin.cli.paraview import paraview as start
+
+        start(file, plugin_path)
+
+
+@app.command()
 def schema() -> None:
     """Print the JSON Schema of case files, for an editor's completion."""
     import json
