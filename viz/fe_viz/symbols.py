@@ -55,8 +55,10 @@ def hinges(model: Geometry) -> Floats:
 
 
 def loads(model: Geometry) -> list[Arrows]:
-    """The longest arrow of each load and kind has a set share of the model's size."""
-    size, found = extent(model.points), []
+    """Each load's longest arrow is a set share of the model's size. Loads at the same places are stacked."""
+    size = extent(model.points)
+    found: list[Arrows] = []
+    tails: dict[bytes, Floats] = {}
     for name, values in {**model.point_data, **model.cell_data}.items():
         kind, colon, load = name.partition(":")
         if not colon or kind not in _LOAD_KINDS or values.shape[1:] != (3,) or not values.any():
@@ -68,7 +70,10 @@ def loads(model: Geometry) -> list[Arrows]:
             tips, vectors = model.points[acting], values[acting]
         lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
         longest = size * (0.12 if kind != "line_load" and len(tips) < 30 else 0.06)
-        found.append(Arrows(load, kind, tips, unit(vectors) * longest * np.maximum(0.3, lengths / lengths.max())))
+        vectors = unit(vectors) * longest * np.maximum(0.3, lengths / lengths.max())
+        place = tips.tobytes() + (np.round(unit(vectors), 2) + 0).tobytes()
+        found.append(Arrows(load, kind, tails.get(place, tips), vectors))
+        tails[place] = found[-1].tips - vectors
     return found
 
 

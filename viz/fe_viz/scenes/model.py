@@ -72,9 +72,9 @@ def _copies(symbol: Any, points: Floats, sizes: Floats | float) -> Any:
 
 
 def _arrows(tails: Floats, vectors: Floats, *, double: bool = False) -> Any:
-    arrow = pv.Arrow(tip_length=0.25, tip_radius=0.07, shaft_radius=0.022)
+    arrow = pv.Arrow(tip_length=0.25, tip_radius=0.1, shaft_radius=0.022)
     if double:
-        arrow = arrow.merge(pv.Cone(center=(0.65, 0, 0), height=0.25, radius=0.07, resolution=20))
+        arrow = arrow.merge(pv.Cone(center=(0.65, 0, 0), height=0.25, radius=0.1, resolution=20))
     cloud = pv.PolyData(tails)
     cloud["vectors"] = vectors
     return cloud.glyph(geom=arrow, orient="vectors", scale="vectors")
