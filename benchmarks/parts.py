@@ -15,7 +15,7 @@ OURS, OPENSEES, PYNITE, SCIPY = "fe-plugin", "OpenSeesPy", "PyNite", "plain SciP
 _SAME = 1e-6
 # Superposition is exact in time and leaves out high modes, while Newmark lengthens periods by (ω dt)² / 12.
 _OTHER_METHOD = 2e-2
-_SPARSE, _BANDED = ("AMD", "SparseGeneral"), ("RCM", "BandSPD")
+_SPARSE, _BANDED, _MUMPS = ("AMD", "SparseGeneral"), ("RCM", "BandSPD"), ("Plain", "Mumps")
 _Size = tuple[int, ...]
 
 
@@ -55,7 +55,8 @@ class Parts:
         self.report.notes.append(f"That import takes {number(unit)} s, and `fe-plugin --help` {number(helping)} s.")
 
     def small(self) -> None:
-        self._modes("Small building", self.bench.model("building", *self.sizes.small), (SCIPY, OPENSEES, PYNITE))
+        model = self.bench.model("building", *self.sizes.small)
+        self._modes("Small building", model, (SCIPY, OPENSEES, PYNITE), (_SPARSE, _MUMPS))
 
     def medium(self) -> None:
         work, found = self._modes("Medium building", self.bench.model("building", *self.sizes.medium))
@@ -70,7 +71,7 @@ class Parts:
         self.report.target(work, "peak memory over plain SciPy's", ours.megabytes / peer.megabytes, most=0.6)
 
     def lattice(self) -> None:
-        self._modes("Lattice truss", self.bench.model("lattice", *self.sizes.lattice))
+        self._modes("Lattice truss", self.bench.model("lattice", *self.sizes.lattice), settings=(_SPARSE, _MUMPS))
 
     def bridge(self) -> None:
         self._modes("Irregular bridge", self.bench.model("bridge", *self.sizes.bridge), settings=(_SPARSE, _BANDED))
