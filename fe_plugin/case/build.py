@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_io.mesh import TaggedMesh
+from fe_io.mesh import SOLID_CELLS, TaggedMesh
 from fe_plugin.case.assignment import assign
 from fe_plugin.case.bodies import make_bodies
 from fe_plugin.case.checks import review
@@ -57,6 +57,8 @@ class Built:
 def build(case: Case, mesh: TaggedMesh, base: Path, custom: tuple[Element, ...] = ()) -> Built:
     """Check everything that the case and the mesh decide. Paths start from `base`; `case.mesh` is not read."""
     limits, warnings = case.limits.as_limits(), list(mesh.warnings)
+    if custom:  # these are what the user makes of such cells
+        warnings = [message for message in warnings if SOLID_CELLS not in message]
     _require_content(case, mesh, custom)
     limits.require("elements", len(mesh.lines) + len(case.links), "The model")
     custom_nodes = used_nodes(custom, len(mesh.points))

@@ -35,6 +35,7 @@ def properties(case: Case, layout: Layout, assigned: Assignment, turned: Flags, 
     shape, size = np.zeros(count, np.intp), np.zeros((count, 4))
     if assigned.own_data and count:
         _own_data(layout, assigned, columns, warnings)
+        _own_shapes(layout, shape, size)
     for index, entry, cells in assigned.giving("material"):
         material, where = _table(entry.material, case.materials, "material", assigned.where(index))
         _fill(columns, cells, _material(layout, material, cells, where, kind[cells] != RIGID))
@@ -124,6 +125,18 @@ def _own_data(layout: Layout, assigned: Assignment, columns: dict[str, Any], war
             f"The shear areas {quoted(shear)} of {mesh.name} are not used: a mesh's own beams are Euler-Bernoulli. "
             'To use them, add [[members]] with type = "timoshenko" and a section that reads the arrays.'
         )
+
+
+def _own_shapes(layout: Layout, shape: Ints, size: Floats) -> None:
+    """The outline of each section, if the mesh has it as model.vtu does: round sections have their stress elsewhere."""
+    arrays, lines = layout.picker.mesh.cell_data, layout.numbering.source_line[: layout.drawn]
+    codes, sizes = (arrays.get(name, np.zeros(0)) for name in ("section_shape", "section_size"))
+    if (
+        sizes.shape == (*codes.shape, 4)
+        and sizes.dtype.kind == "f"
+        and np.isin(codes, range(len(SECTION_SHAPES))).all()
+    ):
+        shape[:], size[:] = codes[lines], sizes[lines]
 
 
 def _require_tables(layout: Layout, assigned: Assignment) -> None:

@@ -107,12 +107,21 @@ def demo(
 def view(
     result: Annotated[Path, typer.Argument(metavar="RESULT.pvd", help="A series, an envelope or model.vtu.")],
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .png, .gif or .html file.")] = None,
+    mode: Annotated[int | None, typer.Option(metavar="N", help="The mode to show.")] = None,
+    time: Annotated[float | None, typer.Option(metavar="T", help="Show the step nearest to this time.")] = None,
+    frequency: Annotated[float | None, typer.Option(metavar="HZ", help="Or to this frequency.")] = None,
+    scalars: Annotated[str | None, typer.Option(metavar="NAME", help="The array to colour by.")] = None,
+    style: Annotated[str | None, typer.Option(metavar="NAME", help="lines, tubes or sections.")] = None,
+    scale: Annotated[float | None, typer.Option(metavar="X", help="The factor on displacements.")] = None,
 ) -> None:
     """Show a result in a PyVista window, or save a picture of it."""
     import fe_viz
     from fe_io.store import open_outcome
 
-    fe_viz.view(open_outcome(result), save=save)
+    look = {"mode": mode, "time": time, "frequency": frequency, "scalars": scalars, "style": style, "scale": scale}
+    fe_viz.view(open_outcome(result), save=save, **look)
+    if save is not None:
+        print(f"Wrote {save}")
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """`run` and `check`."""
 
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,9 +17,9 @@ from fe_plugin.runner import CaseSource, job_of, run_job, write_mechanism
 def run_case(case: CaseSource, out: Path, only: Sequence[str]) -> None:
     job = job_of(load_case(case))
     if job.case.sweep:
-        Terminal().warning("`run` solves the case as it is written. Use `fe-plugin sweep` for its [sweep].")
-    run_job(job, out, only, Terminal())
-    print(f"\nResults are in {out}")
+        Terminal().note("`run` solves the case as it is written; `fe-plugin sweep` runs its [sweep].")
+    first = out / f"{next(iter(run_job(job, out, only, Terminal())))}.{job.case.output.format}"
+    print(printable(f"\nResults are in {out}. To see them: fe-plugin view {shlex.quote(str(first))}"))
 
 
 def check_case(case: Path, out: Path) -> None:
@@ -35,7 +36,8 @@ def check_case(case: Path, out: Path) -> None:
     for place in found[:20]:
         print(printable(place.text))
     folder = ResultFolder(out)
-    print(f"Wrote {folder.write_grid('model.vtu', job.depiction.model, model_summary=job.depiction.summary)}")
+    path = folder.write_grid("model.vtu", job.depiction.model, model_summary=job.depiction.summary)
+    print(f"Wrote {path}. To see it: fe-plugin view {shlex.quote(str(path))}")
     loads = job.built.structure.loads
     try:
         problem = job.workspace.problem
@@ -49,9 +51,7 @@ def check_case(case: Path, out: Path) -> None:
                 chosen_loads(job.case, table, loads, notes)
         except InputError as error:
             raise InputError(f"analyses.{name}: {error}") from None
-    if problem.equations.rigid_count:
-        notes.append(
-            f"The supports leave {problem.equations.rigid_count} rigid-body mode(s) free, so no static load can act."
-        )
+    if problem.equations.rigid_count and not len(job.depiction.system.constraints.restrained):
+        notes.append("The model has no support, so it has rigid-body modes, and no static load can act on it.")
     for message in notes:
         terminal.warning(message)

@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from fe_plugin.core.arrays import DOFS, FORCES
+from fe_plugin.core.errors import counted
 from fe_plugin.core.result import Progress, Result
 from fe_plugin.core.structure import KINDS
+from fe_plugin.core.system import listed_dofs
 from fe_plugin.job import Job
 from fe_plugin.runner import Listener
 
@@ -24,11 +27,16 @@ class Terminal(Listener):
         print(
             f"{model['nodes']:,} nodes, {model['elements']:,} elements, {model['dofs']:,} DOFs, mass {model['mass']:.7g}"
         )
-        if system.left_out:
-            print(
-                f"note: Left out, because nothing stiffens them: {printable(system.describe_left_out())}.",
-                file=sys.stderr,
+        if set(system.left_out) - set(DOFS[:3]):
+            turning = {name: nodes for name, nodes in system.left_out.items() if name in DOFS[3:]}
+            self.note(
+                f"Rotations that nothing stiffens, as where only bars meet, are left out: {listed_dofs(turning)}."
             )
+        if moving := {name: nodes for name, nodes in system.left_out.items() if name in DOFS[:3]}:
+            self.note(f"Translations that nothing stiffens are left out: {listed_dofs(moving)}.")
+
+    def note(self, message: str) -> None:
+        print(f"note: {message}", file=sys.stderr)
 
     def contents(self, job: Job) -> None:
         structure, lines = job.built.structure, job.built.structure.lines
@@ -44,7 +52,8 @@ class Terminal(Listener):
         ]
         print_table(dict(zip(("type", "elements", "length", "mass"), zip(*rows, strict=True), strict=False)))
         supported = len(np.unique(job.depiction.system.constraints.restrained))
-        print(f"Supported nodes: {supported}. Point masses: {structure.masses.mass.max(axis=1).sum():.7g} in all.")
+        print(f"Supported nodes: {supported}")
+        print(f"Mass on nodes: {structure.masses.mass.max(axis=1).sum():.7g}")
         for title, names in ("Loads", structure.loads), ("Probes", structure.probes), ("Analyses", job.case.analyses):
             print(printable(f"{title}: {', '.join(names) or 'none'}"))
 
@@ -71,13 +80,27 @@ class Terminal(Listener):
         print(f"\n{printable(name)}: {result.type}, {result.seconds:.2f} s")
         if result._step_name == "mode":
             print_table(_mode_columns(summary))
-        for line in _facts(summary):
-            print(line)
+        for line in _facts(result, summary):
+            print(line.rstrip())
         if result._step_name != "mode" and "probe_peaks" in summary:
-            peaks = summary["probe_peaks"]
-            print_table(
-                {"probe": list(peaks), "RMS" if result.type == "random" else "peak": list(map(_text, peaks.values()))}
-            )
+            _print_peaks(result, summary["probe_peaks"])
+
+
+def _print_peaks(result: Result, peaks: Mapping[str, Any]) -> None:
+    probes = result._recovery.equations.system.structure.probes
+    title = {"random": "RMS", "static": "size"}.get(result.type, "peak")
+    texts = [_components(values) for values in peaks.values()]
+    columns = {"probe": list(peaks), "quantity": [probes[name].quantity for name in peaks], title: texts}
+    print_table(columns, left=True)
+
+
+def _components(values: float | Sequence[float], scale: float = 0.0) -> str:
+    """Labelled numbers, with round-off beside the largest, or beside `scale`, shown as 0."""
+    if isinstance(values, float):
+        return f"{values:.5g}"
+    floor = 1e-8 * max(scale, *map(abs, values))
+    labels = FORCES if len(values) == len(FORCES) else "xyz"
+    return "  ".join(f"{label} {0 if abs(x) < floor else x:<11.5g}" for label, x in zip(labels, values, strict=True))
 
 
 def printable(text: str) -> str:
@@ -85,19 +108,17 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
-def print_table(columns: Mapping[str, Sequence[Any]]) -> None:
+def print_table(columns: Mapping[str, Sequence[Any]], *, left: bool = False) -> None:
     cells = [[title, *map(_text, values[:_MOST_ROWS])] for title, values in columns.items()]
     widths = [max(map(len, column)) for column in cells]
     for row in zip(*cells, strict=True):
-        print("  " + "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
+        padded = (cell.ljust(width) if left else cell.rjust(width) for cell, width in zip(row, widths, strict=True))
+        print(("  " + "  ".join(padded)).rstrip())
     if (more := max(map(len, columns.values()), default=0) - _MOST_ROWS) > 0:
         print(f"  ... and {more} more in summary.json")
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, list):
-        largest = max(map(abs, value), default=0)
-        return "  ".join(_text(0.0 if abs(item) < 1e-9 * largest else item) for item in value)
     return f"{value:.7g}" if isinstance(value, float) else printable(str(value))
 
 
@@ -120,19 +141,20 @@ def _mode_columns(summary: Mapping[str, Any]) -> dict[str, Sequence[Any]]:
     return columns
 
 
-def _facts(summary: Mapping[str, Any]) -> Iterator[str]:
+def _facts(result: Result, summary: Mapping[str, Any]) -> Iterator[str]:
     if summary.get("complete"):
         yield "  Sturm check: no lower mode is missing."
     if summary.get("repeats_of_last"):
-        yield f"  {summary['repeats_of_last']} more mode(s) have the last frequency."
+        yield f"  The last frequency is shared by {counted(summary['repeats_of_last'], 'more mode')}."
     if "total_reaction" in summary:
-        yield f"  Total reaction: {_text(summary['total_reaction']['force'])}"
+        yield f"  Total reaction: {_components(summary['total_reaction']['force'], np.abs(result.reaction_force).max())}"
         yield f"  Equilibrium error: {summary['equilibrium_error']:.0e}"
     if "energy" in summary:
-        yield f"  {summary['steps']:,} steps by {summary['method']}; energy balance error {summary['energy']['error']:.0e}"
+        balance = "" if summary["method"] == "modal" else f"; energy balance error {summary['energy']['error']:.0e}"
+        yield f"  {summary['steps']:,} steps by the method {summary['method']}{balance}"
     if summary.get("resonances_hz"):
         yield f"  Resonances, Hz: {', '.join(f'{f:.5g}' for f in summary['resonances_hz'][:12])}" + ", ..." * (
             len(summary["resonances_hz"]) > 12
         )
     if "base_shear" in summary:
-        yield f"  Base shear: {_text(list(summary['base_shear'].values()))}"
+        yield f"  Base shear: {_components(list(summary['base_shear'].values()))}"

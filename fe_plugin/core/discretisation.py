@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fe_plugin.core.arrays import Floats, Ints, Sparse, padded
+from fe_plugin.core.constraints import OUT_OF_PLANE
 from fe_plugin.core.elements.line import LineElement
 from fe_plugin.core.grid import is_beam
+from fe_plugin.core.linalg.blocks import NULL
 from fe_plugin.core.modes import Modes
 from fe_plugin.core.system import System
 
@@ -36,8 +38,17 @@ class Estimator:
         for bubbles, where in parts:
             eigenvalue[where], order[where] = bubbles.eigenvalue, bubbles.order
         coupling = grid.assemble([(bubbles.coupling, where) for bubbles, where in parts])
-        rows = np.flatnonzero(np.diff(coupling.indptr))
-        coupling = padded(Sparse(coupling[rows]), (len(rows), system.local_mass.shape[0]))
+        coupling = padded(coupling, (coupling.shape[0], system.local_mass.shape[0]))
+        moving = np.ones(system.dofs.count)
+        if system.structure.plane is not None:
+            moving[: system.dofs.nodal].reshape(-1, 6)[:, OUT_OF_PLANE[system.structure.plane]] = 0
+            moving[system.dofs.nodal :] = system.dofs.closed.power(2) @ moving[: system.dofs.nodal]
+        size, gather = abs(coupling), system.dofs.gather.power(2)
+        rows = np.flatnonzero(size @ (gather @ moving > NULL))
+        coupling = Sparse(coupling[rows])
+        # Supports that hold some of an element's fields at both ends mean to rule those fields out.
+        free = (size @ (gather @ (system.constraints.basis.power(2).sum(axis=1) > NULL) > NULL)).reshape(-1, width) > 0
+        counted = (free | ~free.any(axis=1, keepdims=True)).ravel()[rows]
         lumping = None
         if system.structure.lumped:
             lumping = grid.operator(
@@ -46,7 +57,7 @@ class Estimator:
                     - block.mass(grid.points[block.nodes], lumped=True)
                 )
             )
-        return cls(system, coupling, 1 / eigenvalue.ravel()[rows], order.ravel()[rows], rows // width, lumping)
+        return cls(system, coupling, counted / eigenvalue.ravel()[rows], order.ravel()[rows], rows // width, lumping)
 
     def shares(self, value: float, state: Floats) -> tuple[Floats, Floats]:
         """One mode's relative frequency error by row, and the signed part that lumping adds, by element."""
@@ -59,15 +70,15 @@ class Estimator:
         lines = local[: self.lumping.shape[0]]
         return rows, (lines * (self.lumping @ lines)).reshape(-1, 12).sum(axis=1) / 2
 
-    def errors(self, modes: Modes, *, beams_only: bool = False) -> Floats:
-        counts = is_beam(self.system.grid.lines) | (not beams_only)
-        counted = 1.0 * counts[self.element]
+    def errors(self, modes: Modes) -> Floats:
+        """Each frequency's relative error. It stops at 1, far past where it means more than "large"."""
         errors = np.zeros(len(modes))
         for k, (value, state) in enumerate(zip(modes.values, modes.states, strict=True)):
             rows, lumped = self.shares(value, state)
-            errors[k] = abs(rows @ counted + (lumped @ counts if len(lumped) else 0))
+            errors[k] = abs(rows.sum() + lumped.sum())
         # Above an element's own frequency, a mode inside that element is missing altogether.
-        return np.maximum(errors, np.sqrt(modes.values * (self.flexibility * counted).max(initial=0)) - 1)
+        missing = np.sqrt(modes.values * self.flexibility.max(initial=0)) - 1
+        return np.minimum(np.maximum(errors, missing), 1)
 
     def coarseness(self, value: float) -> float:
         """A rough relative error for a wave with the eigenvalue `value` in the coarsest element."""

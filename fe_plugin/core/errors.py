@@ -17,3 +17,8 @@ class MechanismError(InputError):
 
 class ModelWarning(UserWarning):
     """The model solves, but may not be the one that was meant, or the answer may be less accurate than it looks."""
+
+
+def counted(number: Any, noun: str) -> str:
+    """Such as "1 mode" or "1,200 nodes"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

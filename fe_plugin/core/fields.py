@@ -86,21 +86,22 @@ def at_steps(fields: Fields) -> dict[str, Numbers]:
 
 
 def _round_the_circle(fibre: Fibre) -> Numbers:
-    best = fibre(1.0, 0.0)
-    angle, step = np.zeros(best.shape), np.pi / 8
+    """The stress has two lobes at most, so the best of 16 fibres is refined, and so is the best well away from it."""
+    angles = np.arange(16) * np.pi / 8
+    sizes = np.abs([fibre(np.cos(angle), np.sin(angle)) for angle in angles])
+    first = angles[sizes.argmax(axis=0)]
+    second = angles[(sizes * (np.cos(np.subtract.outer(angles, first)) < 0.5)).argmax(axis=0)]
+    one, other = _climbed(fibre, first), _climbed(fibre, second)
+    return np.where(np.abs(other) > np.abs(one), other, one)
 
-    def attempt(trial: Any) -> None:
-        values = fibre(np.cos(trial), np.sin(trial))
-        better = np.abs(values) > np.abs(best)
-        np.copyto(best, values, where=better)
-        np.copyto(angle, trial, where=better)
 
-    for k in range(1, 16):
-        attempt(k * step)
-    for _ in range(12):
-        step /= 2
+def _climbed(fibre: Fibre, angle: Floats) -> Numbers:
+    best = fibre(np.cos(angle), np.sin(angle))
+    for step in np.pi / 2.0 ** np.arange(4, 14):
         for trial in angle - step, angle + step:
-            attempt(trial)
+            values = fibre(np.cos(trial), np.sin(trial))
+            better = np.abs(values) > np.abs(best)
+            best, angle = np.where(better, values, best), np.where(better, trial, angle)
     return best
 
 

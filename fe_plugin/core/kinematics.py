@@ -12,6 +12,7 @@ from fe_plugin.core.arrays import (
     components,
     diagonal,
     from_blocks,
+    picker,
     rigid_transfer,
     scaled_rows,
     sparse,
@@ -64,13 +65,23 @@ def mechanisms_among(system: System, motions: Floats) -> Floats:
     size = system.structure.size
     rigid = from_blocks(rigid_transfer((grid.points - grid.points.mean(axis=0)) / size), 6 * piece, 6 * count)
     rigid = stacked([rigid, dofs.closed @ rigid])
-    felt = Sparse(dofs.gather[system.active])
+    felt = _felt(system)
     rigid = felt @ rigid
     seen = apply(felt, apply(system.constraints.basis, motions) / dofs.unit)
     seen, back = _whitened(seen)
     left = seen - apply(rigid, apply(split_space(rigid)[2], seen))
     squares, turn = np.linalg.eigh(left @ left.T)
     return np.asarray(turn[:, squares > 1e-8].T @ back @ motions)
+
+
+def _felt(system: System) -> Sparse:
+    """Rows for what shows a piece's motion: the DOFs that elements feel, and every translation that is not left out."""
+    dofs, grid = system.dofs, system.grid
+    nodes = np.setdiff1d(np.arange(len(grid.points)), np.r_[grid.ground_nodes, grid.followers.nodes])
+    moves = dofs.of(nodes)[:, :3].ravel()
+    lost = Sparse(scaled_rows(1 / dofs.unit, system.constraints.left_out)[moves])
+    kept = picker(moves, dofs.count)
+    return stacked([Sparse(dofs.gather[system.active]), kept - lost @ (split_space(lost)[2] @ kept)])
 
 
 def mechanism_error(system: System, motions: Floats, problem: str, remedy: str) -> MechanismError:

@@ -272,9 +272,9 @@ def _quasi_static(equations: Equations, name: str, action: SupportMotion) -> tup
     motion = constraints.shift @ wanted
     unit = constraints.restraints.power(2) @ dofs.unit
     miss = np.abs(constraints.restraints @ motion - wanted) / unit
-    if not wanted.any():
+    if action.values.any() and not wanted.any():
         raise InputError(f"Load {name!r} moves no support: none of its nodes is held in that direction. Check `on`.")
-    if miss.max() > 1e-6 * np.abs(wanted / unit).max():
+    if miss.max(initial=0) > 1e-6 * np.abs(wanted / unit).max(initial=0):
         raise InputError(
             f"Load {name!r} cannot move the support at {system.grid.describe_node(int(constraints.restrained[miss.argmax()]))} "
             "as asked: a rigid part or the model's plane ties it to supports that move otherwise. Move them together."

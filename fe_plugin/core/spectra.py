@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy.linalg.lapack import ztbtrs
 
 from fe_plugin.core.arrays import Floats
 from fe_plugin.core.errors import InputError
@@ -11,7 +12,8 @@ from fe_plugin.core.history import Points
 from fe_plugin.core.loads import Load, SupportMotion
 from fe_plugin.core.stepping.signals import history_of
 
-_PER_PERIOD = 20  # samples; a peak between them is then missed by 1.2 % at most, and by 0.4 % on average
+_ENOUGH = 20  # samples a period at which the peak is read at the record's own samples, as published spectra do
+_PER_PERIOD = 200  # samples a period otherwise
 _MOST_SAMPLES = 2_000_000
 
 
@@ -78,19 +80,19 @@ class RecordSpectrum:
         return float(np.abs(self.acceleration).max())
 
     def _peak(self, hz: float, ratio: float) -> float:
-        from scipy.signal import lfilter
-
         if np.isinf(hz):
             return self.rigid()
-        count = len(self.acceleration)
-        split = int(np.clip(np.ceil(_PER_PERIOD * self.dt * hz), 1, max(1, min(64, _MOST_SAMPLES // count))))
+        count, split = len(self.acceleration), 1
+        if _ENOUGH * self.dt * hz > 1:
+            split = int(max(1, min(np.ceil(_PER_PERIOD * self.dt * hz), _MOST_SAMPLES // count)))
         force = np.interp(np.arange((count - 1) * split + 1) / split, np.arange(count), self.acceleration)
         omega, step = 2 * np.pi * hz, self.dt / split
-        # With z′ = s·z + f, the displacement is Im z / Im s.
+        # With z′ = s·z + f, the displacement is Im z / Im s. The steps of z form a bidiagonal system.
         root = omega * complex(-ratio, np.sqrt(1 - ratio**2))
         growth = np.expm1(root * step)
         late = (growth / (root * step) - 1) / root
-        z = lfilter([late, growth / root - late], [1, -1 - growth], force, zi=[-late * force[0]])[0]
+        bands = np.full((2, len(force) - 1), -1 - growth, order="F")
+        z = ztbtrs(bands, (growth / root - late) * force[:-1] + late * force[1:], uplo="L", diag="U")[0]
         turn = (np.arctan2(root.imag, -root.real) - np.angle(z[-1])) % np.pi
         after = z[-1] * np.exp(root * turn / root.imag)
         return float(max(np.abs(z.imag).max(), abs(after.imag)) / root.imag * omega**2)

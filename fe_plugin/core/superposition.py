@@ -28,7 +28,7 @@ def batch_size(equations: Equations, values: float = 2e5) -> int:
 class Basis:
     """Shapes with diagonal `mass` and `stiffness`: the modes, the shapes that dashpots need, and the loads' remainders.
 
-    The last, from number `dynamic` on, have no mass: they are the static part of the omitted modes.
+    Only the modes have mass: the others are the static part of the omitted modes, the most damped first.
     A row of *coordinates* holds the displacements, velocities and accelerations of the shapes, then g, ġ and g̈.
     """
 
@@ -38,7 +38,6 @@ class Basis:
     states: Floats
     mass: Floats
     stiffness: Floats
-    dynamic: int
     warnings: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -80,6 +79,14 @@ class Basis:
     def drive(self) -> Floats:
         return self.loading.drive @ self.shapes.T
 
+    @cached_property
+    def weightless(self) -> Floats:
+        """The projection of the static shapes' coordinates on motions of DOFs that truly have no mass."""
+        shapes = self.shapes[len(self.modes) :]
+        masses, turn = np.linalg.eigh(self.equations.inertia(shapes) @ shapes.T)
+        turn = turn[:, (masses <= _no_mass(self.modes)) | self.modes.all_found]
+        return np.asarray(turn @ turn.T)
+
     def remainder(self, forces: Floats) -> Floats:
         """The static response to `forces` that the shapes cannot show."""
         count = len(self.modes)
@@ -89,7 +96,7 @@ class Basis:
         count = len(self)
         x, v, a = (coordinates[:, k * count : (k + 1) * count] for k in range(3))
         signals = coordinates[:, 3 * count :].reshape(len(coordinates), 3, -1)
-        inertial = (a + self._modal_drag * v) * (np.arange(count) < self.dynamic)
+        inertial = np.where(self.mass > 0, a + self._modal_drag * v, -self.damping.alpha * v)
         states = [_times(part, self.states) for part in (x, v, a, inertial)]
         if travelling is not None:
             states[0] += self.remainder(self.loading.reduced(travelling))
@@ -118,10 +125,9 @@ class Basis:
 
     def poles(self) -> tuple[Numbers, Numbers]:
         """The roots s of the free damped motion e^{st} with Im s ≥ 0, by rising |s|, and their coordinates (root, shape)."""
-        count = self.dynamic
-        mass, stiffness = self.mass[:count], self.stiffness[:count]
+        count, mass, stiffness = len(self), self.mass, self.stiffness
         elastic = (stiffness > 0) & (mass > 0)
-        viscous, hysteretic = self.viscous[:count, :count], self.hysteretic[:count, :count]
+        viscous, hysteretic = self.viscous, self.hysteretic
         rate = np.sqrt((stiffness[elastic] / mass[elastic]).min()) if elastic.any() else 1.0
         scale = 1 / np.sqrt(stiffness + rate**2 * mass)
         spring = np.diag(stiffness) + (1j * hysteretic if hysteretic.any() else 0)
@@ -133,31 +139,33 @@ class Basis:
         roots = rate * (1 + 1 / inverse[finite].astype(complex))
         keep = np.flatnonzero((roots.imag >= 0) & (np.abs(roots) > 1e-5 * rate))
         keep = keep[np.argsort(np.abs(roots[keep]), kind="stable")]
-        shapes = np.zeros((len(keep), len(self)), complex)
-        shapes[:, :count] = vectors[:count, finite][:, keep].T * scale
-        return roots[keep], shapes
+        return roots[keep], (vectors[:count, finite][:, keep].T * scale).astype(complex)
 
 
-def make_basis(modes: Modes, loading: Loading, damping: Damping) -> Basis:
+def make_basis(modes: Modes, loading: Loading, damping: Damping, *, heavy: bool = False) -> Basis:
+    """With `heavy` the dashpots' shapes keep their mass, which sharpens eigenvalues but unbalances forces a little."""
     equations = modes.equations
-    states, mass, stiffness = modes.states, np.ones(len(modes)), modes.values
     rows = np.flatnonzero(equations.system.dashpots)
-    warnings = []
+    extra, masses, warnings = modes.states[:0], np.zeros(0), []
     if len(rows) > _MOST_DASHPOTS:
         warnings.append(
             f"With {len(rows)} dashpots, only the modes themselves carry their effect. Check the result against more "
             "modes, or against a direct method."
         )
     elif len(rows):
-        extra = _independent(modes, Sparse(equations.strain[rows]).toarray(), states[:0])
-        masses, turn = np.linalg.eigh(equations.inertia(extra) @ extra[:, : equations.unknowns].T)
-        floor = 1e-12 / modes.values.max(initial=0) if modes.values.any() else 0
-        states = np.r_[states, turn.T[::-1] @ extra]
-        mass, stiffness = np.r_[mass, np.where(masses > floor, masses, 0)[::-1]], np.r_[stiffness, np.ones(len(extra))]
-    dynamic = len(states)
-    extra = _independent(modes, np.r_[loading.drive, loading.hysteretic], states[len(modes) :])
-    mass, stiffness = np.r_[mass, np.zeros(len(extra))], np.r_[stiffness, np.ones(len(extra))]
-    return Basis(modes, loading, damping, np.r_[states, extra], mass, stiffness, dynamic, tuple(warnings))
+        extra = _independent(modes, Sparse(equations.strain[rows]).toarray(), extra)
+        shapes = extra[:, : equations.unknowns]
+        sizes, turn = np.linalg.eigh(apply(equations.mass if heavy else equations.dashpots, shapes) @ shapes.T)
+        extra, masses = turn.T[::-1] @ extra, np.where(heavy & (sizes > _no_mass(modes)), sizes, 0)[::-1]
+    extra = np.r_[extra, _independent(modes, np.r_[loading.drive, loading.hysteretic], extra)]
+    mass = np.r_[np.ones(len(modes)), masses, np.zeros(len(extra) - len(masses))]
+    stiffness = np.r_[modes.values, np.ones(len(extra))]
+    return Basis(modes, loading, damping, np.r_[modes.states, extra], mass, stiffness, tuple(warnings))
+
+
+def _no_mass(modes: Modes) -> float:
+    """The mass that is round-off in a shape of unit stiffness."""
+    return 1e-12 / modes.values.max() if modes.values.any() else 0.0
 
 
 def _times(coordinates: Numbers, states: Floats) -> Numbers:

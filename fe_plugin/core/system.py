@@ -11,6 +11,7 @@ from fe_plugin.core.constraints import Constraints, constrain
 from fe_plugin.core.dofs import Dofs, number_dofs
 from fe_plugin.core.elements.base import Deformations, Element
 from fe_plugin.core.elements.point_mass import PointMass
+from fe_plugin.core.errors import counted
 from fe_plugin.core.grid import Grid
 from fe_plugin.core.structure import Structure
 
@@ -89,15 +90,15 @@ class System:
     @cached_property
     def left_out(self) -> dict[str, Ints]:
         """The nodes that lose each DOF, or a direction nearest to it, because nothing stiffens it."""
-        columns = sp.csc_array(abs(scaled_rows(1 / self.dofs.unit, self.constraints.left_out)))
+        return self._nearest_dofs(self.constraints.left_out)
+
+    def _nearest_dofs(self, directions: Sparse) -> dict[str, Ints]:
+        columns = sp.csc_array(abs(scaled_rows(1 / self.dofs.unit, directions)))
         if not columns.nnz:
             return {}
         column = np.repeat(np.arange(columns.shape[1]), np.diff(columns.indptr))
-        moves = self.dofs.unit[columns.indices] != 1
-        largest = columns.indices[np.lexsort((columns.indices, -(columns.data + 1e-9 * moves), column))][
-            columns.indptr[:-1]
-        ]
-        largest = largest[largest < self.dofs.nodal]
+        largest = columns.indices[np.lexsort((columns.indices, -columns.data, column))][columns.indptr[:-1]]
+        largest = largest[largest < 6 * self.grid.shown_nodes]
         return {name: largest[largest % 6 == k] // 6 for k, name in enumerate(DOFS) if (largest % 6 == k).any()}
 
     @cached_property
@@ -111,18 +112,25 @@ class System:
                 "that of equal springs. Make the supports elastic to decide it."
             )
         lost = self.constraints.left_out
-        if lost.nnz and (self.mass @ lost).nnz:
+        if lost.nnz:
             scale = np.abs(self.mass.diagonal() * self.dofs.unit**2).max()
-            if congruent(self.mass, lost).diagonal().max() > 1e-12 * scale:
+            heavy = self._nearest_dofs(Sparse(lost[:, congruent(self.mass, lost).diagonal() > 1e-12 * scale]))
+            if heavy:
+                name, nodes = next(iter(heavy.items()))
                 found.append(
-                    f"Directions with mass but no stiffness are left out, as if they were held: {self.describe_left_out()}."
+                    f"Directions with mass but no stiffness are left out, as if they were held: {listed_dofs(heavy)}, "
+                    f"such as {name} of {self.grid.describe_node(int(nodes[0]))}. If that is meant, say so with "
+                    "`plane` in [model] or with supports."
                 )
         return tuple(found)
 
-    def describe_left_out(self) -> str:
-        counts = ", ".join(f"{name} at {len(nodes)}" for name, nodes in self.left_out.items())
-        name, nodes = next(iter(self.left_out.items()), ("", np.zeros(0, np.intp)))
-        return f"{counts} node(s), such as {name} of {self.grid.describe_node(int(nodes[0]))}" if name else "hinges"
+
+def listed_dofs(nodes_by_dof: dict[str, Ints]) -> str:
+    """Such as "rx, ry at 12 nodes; uz at 1 node"."""
+    names: dict[int, list[str]] = {}
+    for name, nodes in nodes_by_dof.items():
+        names.setdefault(len(nodes), []).append(name)
+    return "; ".join(f"{', '.join(dofs)} at {counted(count, 'node')}" for count, dofs in names.items())
 
 
 def assemble(grid: Grid) -> System:

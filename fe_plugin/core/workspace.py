@@ -10,7 +10,7 @@ from fe_plugin.core.conditioning import prepare, require_support
 from fe_plugin.core.cuts import Cuts
 from fe_plugin.core.discretisation import Estimator
 from fe_plugin.core.equations import Equations, apply
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 from fe_plugin.core.grid import is_beam, make_grid
 from fe_plugin.core.linalg.factor import SingularError
 from fe_plugin.core.loading import Factors, Loading, make_loading
@@ -57,6 +57,11 @@ class Problem:
     def warnings(self) -> list[str]:
         equations = self.equations
         found = []
+        if equations.rigid_count and len(equations.system.constraints.restrained):
+            found.append(
+                f"The supports leave {counted(equations.rigid_count, 'rigid-body mode')} free. If that is not meant, add "
+                "supports or join loose pieces."
+            )
         if equations.error > 1e-6:
             found.append(
                 f"Round-off may reach {equations.error:.0e} of the results: stiffnesses differ too widely, or a part is "
@@ -218,11 +223,6 @@ def _doubts(modes: Modes, request: ModeRequest) -> list[str]:
         found.append(
             f"Mode {modes.residual.argmax() + 1} has a residual of {modes.residual.max():.0e}, so it may be that far off."
         )
-    rigid = modes.equations.rigid_count
-    if rigid and len(modes.equations.system.constraints.restrained):
-        found.append(
-            f"The supports leave {rigid} rigid-body mode(s) free. If that is not meant, add supports or join loose pieces."
-        )
     errors = modes.error_estimate
     assert errors is not None
     errors = errors[: request.count]
@@ -234,8 +234,9 @@ def _doubts(modes: Modes, request: ModeRequest) -> list[str]:
             if beams
             else "Truss bars are not refined for you: split them in the mesh."
         )
+        size = f"about {100 * errors.max():.2g} %" if errors.max() < 0.2 else "more than 20 %"
         found.append(
-            f"The mesh is too coarse for {np.count_nonzero(errors > limit)} mode(s), from mode {np.argmax(errors > limit) + 1} "
-            f"on: the frequency of mode {errors.argmax() + 1} is off by about {100 * errors.max():.2g} %. {remedy}"
+            f"The mesh is too coarse for {counted(np.count_nonzero(errors > limit), 'mode')}, from mode "
+            f"{np.argmax(errors > limit) + 1} on: the frequency of mode {errors.argmax() + 1} is off by {size}. {remedy}"
         )
     return found

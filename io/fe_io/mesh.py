@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+SOLID_CELLS = "surface or volume"  # in the warning that such cells were left out
+
 
 @dataclass(frozen=True, eq=False)
 class Group:

@@ -44,7 +44,7 @@ def complex_modal(workspace: Workspace, request: ModeRequest, damping: Damping) 
     damping.require_ratios(request.count or len(asked), len(asked))
     equations = problem.equations
     modes = problem.search.lowest(equations.unknowns if equations.unknowns <= 150 else 2 * len(asked) + 20)
-    basis = make_basis(modes, make_loading(equations, {}), damping)
+    basis = make_basis(modes, make_loading(equations, {}), damping, heavy=True)
     roots, shapes = basis.poles()
 
     swings = roots.imag > 1e-6 * np.abs(roots)
@@ -52,7 +52,8 @@ def complex_modal(workspace: Workspace, request: ModeRequest, damping: Damping) 
     if not len(chosen):
         raise InputError("No mode oscillates: the damping is above critical in all that were asked for. Reduce it.")
     creeping = np.count_nonzero(~swings[: chosen[-1]])
-    if creeping:
+    creeping -= equations.rigid_count if damping.alpha else 0
+    if creeping > 0:
         warnings.append(
             f"{creeping} root(s) below the last mode are real: these motions creep back without oscillating, and are not listed."
         )

@@ -192,11 +192,11 @@ def _from_nodes(equations: Equations, dofs: Ints, values: Floats) -> Floats:
 def _projected(basis: Basis, start: Floats, warnings: list[str]) -> Floats:
     equations, count = basis.equations, len(basis.modes)
     weighted = equations.inertia(start)
-    coordinates = np.zeros((2, basis.dynamic))
+    coordinates = np.zeros((2, len(basis)))
     coordinates[:, :count] = weighted @ basis.shapes[:count].T
-    coordinates[0, count:] = equations.stiffness @ start[0] @ basis.shapes[count : basis.dynamic].T
+    coordinates[0, count:] = equations.stiffness @ start[0] @ basis.shapes[count:].T
     energy = equations.projected_stiffness(start[:1]).item() + weighted[1] @ start[1, : equations.unknowns]
-    kept = basis.stiffness[: basis.dynamic] @ coordinates[0] ** 2 + coordinates[1] @ coordinates[1]
+    kept = basis.stiffness[:count] @ coordinates[0, :count] ** 2 + coordinates[1] @ coordinates[1]
     if kept < 0.95 * energy and not basis.modes.all_found:
         warnings.append(
             f"The modes hold only {100 * kept / energy:.0f} % of the initial energy. Ask for more `modes`, or use a direct method."

@@ -6,12 +6,14 @@ from typing import Protocol
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, transposed
 from fe_plugin.core.linalg.blocks import dense_blocks, from_dense_blocks
 
 _SMALL = 1500  # unknowns; up to here SuperLU is the quicker
+_THIN, _WIDE = 40, 250  # band widths below which SuperLU wins, and above which nested dissection pays
 _LARGEST_BLOCK = 60  # unknowns inside one member that are worth eliminating densely
 _BACKWARD_ERROR = 1e-11
 
@@ -49,11 +51,10 @@ class SuperLU:
 class Supernodal:
     """rslab's LDLᵀ with Bunch-Kaufman pivots."""
 
-    def __init__(self, matrix: Sparse) -> None:
+    def __init__(self, matrix: Sparse, ordering: str = "amd") -> None:
         import rslab
 
-        lower = sp.csc_array(sp.tril(matrix))
-        self._ldlt = rslab.ldlt(matrix, ordering="metis" if lower.nnz > 50_000 else "amd", force_accept=True)
+        self._ldlt = rslab.ldlt(matrix, ordering=ordering, force_accept=True)
 
     def solve(self, rhs: Numbers) -> Numbers:
         if rhs.ndim == 1 or rhs.shape[1] == 1:
@@ -141,7 +142,17 @@ def first_sound(matrix: Sparse, methods: Iterator[Callable[[], Factor]]) -> Fact
 def direct(matrix: Sparse) -> Factor:
     if not matrix.shape[0]:
         return _Empty()
-    return SuperLU(matrix) if matrix.shape[0] <= _SMALL else Supernodal(matrix)
+    width = _band_width(matrix) if matrix.shape[0] > _SMALL else 0
+    return SuperLU(matrix) if width < _THIN else Supernodal(matrix, "metis" if width > _WIDE else "amd")
+
+
+def _band_width(matrix: Sparse) -> float:
+    """The mean width of the rows once they are ordered into a band: about the unknowns in a cut through the model."""
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    return float((place[filled] - np.minimum.reduceat(place[matrix.indices], matrix.indptr[filled])).sum() / len(order))
 
 
 def _methods(matrix: Sparse, inner: Flags | None) -> Iterator[Callable[[], Factor]]:
@@ -149,7 +160,7 @@ def _methods(matrix: Sparse, inner: Flags | None) -> Iterator[Callable[[], Facto
     if inner is not None and size > _SMALL and inner.mean() > 0.5:
         yield lambda: _condensed(matrix, inner)
     yield lambda: direct(matrix)
-    yield lambda: Supernodal(matrix) if size <= _SMALL else SuperLU(matrix)
+    yield lambda: SuperLU(matrix) if size > _SMALL and _band_width(matrix) >= _THIN else Supernodal(matrix)
     yield lambda: SuperLU(matrix, pivoting=True)
 
 

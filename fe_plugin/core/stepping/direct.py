@@ -138,6 +138,6 @@ def _explicit(massless: Massless, damping: Damping, dt: float, start: Floats) ->
         x, v = directions.settled(x + dt * v + dt**2 / 2 * a, force), directions.settled(v + dt / 2 * a)
         a = directions.settled(solve(force - equations.stiffness @ x - massless.damping_force(v)))
         v = v + dt / 2 * a
-        return np.array([x, v, a])
+        return np.array([x, v if rate is None else directions.settled(v, rate), a])
 
     return advance

@@ -166,9 +166,9 @@ class _Meter:
 
 
 def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tuple[Replay, EnergyBalance]:
-    """`start` (2, shape) holds the displacements and velocities of the dynamic shapes at t = 0."""
-    loading, signals, count = basis.loading, recorder.signals, basis.dynamic
-    exact = ExactSteps(basis, dt)
+    """`start` (2, shape) holds the displacements and velocities of the shapes at t = 0."""
+    loading, signals, exact = basis.loading, recorder.signals, ExactSteps(basis, dt)
+    count, modes = exact.count, len(basis.modes)
     on_dofs = loading.equations.system.constraints.basis @ basis.shapes.T if loading.moving else None
 
     def forces(times: Floats, at: Floats) -> Floats:
@@ -184,8 +184,12 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
         at = signals.at_steps[first : first + len(states)]
         force = forces(recorder.times[first : first + len(states)], at)
         parts = np.zeros((len(states), 3, len(basis)))
-        parts[:, :2, :count], parts[:, 0, count:] = states, force[:, count:]
-        parts[:, 2, :count] = exact.accelerations(states[:, 0], states[:, 1], force[:, :count])
+        rise = signals.slope[first : first + len(states)] @ basis.drive[: len(loading.channels)]
+        parts[:, 0], parts[:, 1] = np.hstack([states[:, 0], force[:, count:]]), rise
+        parts[:, 1:, :count] = np.stack(exact.rates(states[:, 0], states[:, 1], force[:, :count]), axis=1)
+        parts[:, 2, modes:count] = exact.creep((rise - parts[:, 1])[:, modes:count], parts[:, 2])
+        # The static part of omitted modes would spike at every kink of a load, which their mass prevents.
+        parts[:, 2, modes:] = parts[:, 2, modes:] @ basis.weightless
         coordinates = np.hstack([parts.reshape(len(states), -1), at.reshape(len(at), -1)])
         if loading.moving:
             size = batch_size(basis.equations)
@@ -199,7 +203,7 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
     def stored(state: Floats) -> Floats:
         return np.array([exact.mass @ state[1] ** 2, exact.stiffness @ state[0] ** 2]) / 2
 
-    state = start + signals.start @ basis.drive[2 * len(loading.channels) :, :count] / exact.mass
+    state = start[:, :count] + signals.start @ basis.drive[2 * len(loading.channels) :, :count] * exact.mass
     initial, work, peak = stored(state).sum(), 0.0, 0.0
     for low in range(0, len(signals.times) - 1, _CHUNK):
         times = signals.times[low : low + _CHUNK + 1]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fe_io.mesh import Group, TaggedMesh
+from fe_io.mesh import SOLID_CELLS, Group, TaggedMesh
 from fe_io.meshes.source import Source
 
 Ints = NDArray[np.int64]
@@ -229,4 +229,6 @@ def _left_out(cells: Cells) -> list[str]:
     if count == 0:
         return []
     were = "cell was" if count == 1 else "cells were"
-    return [f"{count:,} surface or volume {were} left out, with their stiffness and mass. Only lines are used."]
+    return [
+        f"{count:,} {SOLID_CELLS} {were} left out, and add{'s' * (count == 1)} no stiffness or mass. Only lines are used."
+    ]

@@ -24,7 +24,8 @@ from fe_io.store.arrays import VTK_LINE, Packed, active_vectors, beside, pack, p
 from fe_io.store.files import plain, replacing
 
 _KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
-_APPENDED = b'<AppendedData encoding="raw">\n_'
+# ParaView 5.11 with expat 2.6 or later parses one more 4096-byte read as XML after this tag, so that read is blanks.
+_APPENDED = b'<AppendedData encoding="raw">' + b" " * 8192 + b"\n_"
 _MOST_LISTED_LABELS = 256
 
 
