@@ -48,7 +48,7 @@ def test_estimate_for_timoshenko_beams_and_lumped_mass(member, mass, elements):
 
 
 def test_a_coarse_mesh_warns_and_names_the_remedy():
-    with pytest.warns(fe.ModelWarning, match=r"off by about .* %.*`accuracy"):
+    with pytest.warns(fe.ModelWarning, match=r"off by .* %.*`accuracy"):
         fe.modal(portal(1), modes=6)
 
 

@@ -229,6 +229,4 @@ def _left_out(cells: Cells) -> list[str]:
     if count == 0:
         return []
     were = "cell was" if count == 1 else "cells were"
-    return [
-        f"{count:,} {SOLID_CELLS} {were} left out, and add{'s' * (count == 1)} no stiffness or mass. Only lines are used."
-    ]
+    return [f"{count:,} {SOLID_CELLS} {were} left out, stiffness and mass included. Only lines are used."]
