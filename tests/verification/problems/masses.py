@@ -92,7 +92,7 @@ def series_damper():
     for name, keys in {"direct": {}, "modal": {"modes": 1}}.items():
         u = fe.harmonic(model, frequencies=hertz, **keys).displacement[:, 1:3, 0]
         yield exact(f"Harmonic motion of both nodes ({name})", np.c_[top(s), c * s] / cubic(s)[:, None], u)
-    for name, keys, within in ("Newmark, dt = 5e-4", {}, 1e-4), ("modal", {"modes": 1}, 1e-6):
+    for name, keys, within in ("Newmark, dt = 5e-4", {}, 1e-4), ("modal", {"modes": 1}, 1e-9):
         result = fe.transient(model.probes("u", at(1)), dt=5e-4, duration=0.5, **keys)
         step = 1 / k0 + np.exp(np.outer(result.time, roots)) @ (top(roots) / (roots * cubic.deriv()(roots)))
         yield curve(f"Step response ({name})", step.real, result.probes["u"][:, 0], within)
