@@ -45,7 +45,8 @@ def portal(across, upwards, material=STEEL, **settings):
 
 
 def truss(split=1, dtype=float, material=STEEL, **settings):
-    points = np.array([[0, 0, 0], [4.1, 0, 0], [8.3, 0, 0], [2.2, 0, 2.7], [6.1, 0, 2.9]]) + [30.3, 0, 10.1]
+    points = np.array([[0, 0, 0], [4.1, 0, 0], [8.3, 0, 0], [2.2, 0, 2.7], [6.1, 0, 2.9]])
+    points += [30.3, 0, 10.1]
     lines = [[0, 1], [1, 2], [0, 3], [3, 1], [1, 4], [4, 2], [3, 4]]
     return (
         fe.Model(mesh(points, lines, split, dtype), **settings)

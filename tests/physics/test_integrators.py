@@ -144,3 +144,14 @@ def test_a_released_load_keeps_its_energy():
     assert_close(run.displacement[0], static.displacement, 1e-10)
     work = np.c_[static.displacement, static.rotation][8] @ [3e3, -2e3, 1e3, 500, 900, -700] / 2
     assert run.energy["kinetic"] + run.energy["strain"] == pytest.approx(work, rel=1e-9)
+
+
+@pytest.mark.parametrize("shape", ["step", "half_sine"])
+@pytest.mark.parametrize("method", ["average acceleration", "generalized alpha", "modal"])
+def test_a_damped_massless_node_never_rings(method, shape):
+    """Long after the pulse, the middle of the cantilever only follows its tip."""
+    model = beam(2, material=LIGHT, model={"plane": "xz"}).supports(node(0), fix="all").masses(node(1), mass=500)
+    model = model.loads("f", {"at": [2, 0, 0]}, force=[0, 0, 1e3], history={"shape": shape, "duration": 0.1})
+    damping = {"rayleigh": {"alpha": 0, "beta": 1e-3}}
+    run = fe.transient(model, dt=1e-3, duration=0.5, damping=damping, frames=11, **METHODS[method][0])
+    assert_close(run.acceleration[5:, 2], 5 / 16 * run.acceleration[5:, 1], 1e-3)

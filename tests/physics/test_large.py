@@ -73,7 +73,7 @@ def test_modes(kind):
     inverse = eigsh(system.M, 10, system.K.tocsc(), v0=np.ones(system.K.shape[0]), return_eigenvectors=False)
     np.testing.assert_allclose(modes.omega**-2, np.sort(inverse)[::-1], rtol=1e-6)
     assert modes.complete
-    reduced = fe.reduction(model, method="craig_bampton", keep={"on": node(79)}, modes=30)
+    reduced = fe.reduction(model, method="craig_bampton", keep={"on": node(79)}, modes=9 if kind == "floors" else 30)
     np.testing.assert_allclose(reduced.frequency_hz[:2], modes.frequency_hz[:2], rtol=1e-3)
     assert fe.complex_modal(model, 2, damping=DAMPING).frequency_hz == pytest.approx(modes.frequency_hz[:2], rel=0.05)
 

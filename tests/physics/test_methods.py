@@ -1,5 +1,7 @@
 """Different methods must give one answer on a damped frame that has every feature."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -49,14 +51,18 @@ def test_harmonic_with_all_modes_is_the_direct_result(kind, load, prestress):
     assert_same(modal, direct, 1e-7, (*MOTION, *FORCES))
 
 
-@frames
-@pytest.mark.parametrize("load", [*STEADY, "axle"])
+@pytest.mark.parametrize(
+    ("kind", "load"), [pair for pair in product(FRAMES, [*STEADY, "axle"]) if pair != ("massless", "axle")]
+)
 def test_transient_with_all_modes_is_the_direct_result(kind, load):
+    """The modal method takes the massless share of a moving force as static, with no lag from damping."""
     model = driven(FRAMES[kind], SMOOTH)
     keys = {"loads": load, "dt": 2.5e-4, "duration": 0.16, "damping": RAYLEIGH, "frames": 9}
     modal, direct = fe.transient(model, method="modal", modes=mode_count(model), **keys), fe.transient(model, **keys)
     assert_same(modal, direct, 2e-3, (*MOTION[:3], *FORCES))
-    assert_close(modal.acceleration, direct.acceleration, 2e-2, "acceleration")
+    # Without mass, a node's acceleration jumps at every point of the history.
+    nodes = list(Frame.MASSES) if kind == "massless" else slice(None)
+    assert_close(modal.acceleration[:, nodes], direct.acceleration[:, nodes], 2e-2, "acceleration")
 
 
 @pytest.mark.parametrize("kind", ["dashpots", "massless"])

@@ -27,7 +27,7 @@ def strict(*expected):
 
 
 def mesh(points, lines, split=1, dtype=float):
-    """Each line in `split` pieces. The arrays "node" and "line" hold the given numbers, and the given nodes come first."""
+    """Each line in `split` pieces. The given nodes come first; the arrays "node" and "line" number what was given."""
     points, lines = np.array(points, float), np.array(lines, int).reshape(-1, 2)
     shares = np.arange(1, split)[:, None] / split
     inner = points[lines[:, :1]] * (1 - shares) + points[lines[:, 1:]] * shares
