@@ -34,7 +34,7 @@ def require_model(model: object) -> Model:
 def _solve(kind: str, arguments: dict[str, Any]) -> Any:
     job = require_model(arguments.pop("model"))._job
     keys = {key: value for key, value in arguments.items() if value is not None}
-    chosen = {key: keys.pop(key) for key in ("frames", "fields") if key in keys}
+    chosen: dict[str, Any] = {key: keys.pop(key) for key in ("frames", "fields") if key in keys}
     table, output = parse_analysis({"type": kind, **keys}), parse_output(chosen)
     warn(job.warnings, 2)
     result = job.solve(table, kind, output)

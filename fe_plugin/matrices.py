@@ -146,7 +146,7 @@ class System:
         return ElementMatrices(
             nodes.copy(),
             system.dofs.of(nodes).ravel(),
-            np.kron(np.eye(len(nodes)), turn),
+            np.kron(np.eye(len(nodes)), turn).astype(float),
             np.array(element.stiffness(corners)[row]),
             np.array(element.mass(corners, grid.structure.lumped)[row]),
             parts.shapes[row].T * parts.damping[row] @ parts.shapes[row],

@@ -58,7 +58,7 @@ def _chosen(arrays: Mapping[str, Numbers], fields: Collection[str] | None) -> Ma
 
 
 def _real(arrays: Mapping[str, Numbers]) -> dict[str, Numbers]:
-    real = {}
+    real: dict[str, Numbers] = {}
     for name, values in arrays.items():
         if np.iscomplexobj(values):
             real |= {f"{name}_real": values.real, f"{name}_imag": values.imag, f"{name}_amplitude": np.abs(values)}

@@ -115,4 +115,4 @@ def _record(record: Any, dt: float | None, column: int | str | None, scale: floa
         or not np.isfinite(values).all()
     ):
         raise InputError("A record in memory is two or more finite values, with a `dt` above 0 and no `column`.")
-    return dt * np.arange(len(values)), values
+    return np.arange(len(values), dtype=float) * dt, values

@@ -101,7 +101,7 @@ def with_supports(mesh: TaggedMesh, nodes: Flags, fix: Any) -> TaggedMesh:
         if old.shape[1] not in (1, 3, 6) or not np.isin(old, (0, 1)).all():
             raise InputError("The point array fix must hold 0 or 1, in one, three or six components. Remove it.")
         flags[:, : 3 if old.shape[1] == 3 else 6] = old
-    flags[np.ix_(nodes, fixed)] = 1
+    flags[np.flatnonzero(nodes)[:, None], fixed] = 1
     return replace(mesh, point_data={**mesh.point_data, "fix": flags})
 
 

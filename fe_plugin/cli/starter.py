@@ -82,7 +82,8 @@ def _inventory(mesh: TaggedMesh) -> str:
     low, high = (", ".join(f"{x:.6g}" for x in corner) for corner in (used.min(axis=0), used.max(axis=0)))
     rows = [f"The mesh has {len(mesh.lines)} lines, from ({low}) to ({high})."]
     rows += [
-        f"  {('point', 'curve')[group.dim]} group {_selector(group)}: {len(group.indices)} {('node', 'line')[group.dim]}(s)"
+        f"  {('point', 'curve')[group.dim]} group {_selector(group)}: "
+        f"{len(group.indices)} {('node', 'line')[group.dim]}(s)"
         for group in mesh.groups
     ]
     for kind, arrays in ("point", mesh.point_data), ("cell", mesh.cell_data):
@@ -113,4 +114,7 @@ def _supports(mesh: TaggedMesh) -> str:
     used = mesh.points[mesh.lines.ravel()]
     axis = max(k for k in range(3) if k == 0 or np.ptp(used[:, k]) > 1e-6 * np.ptp(used, axis=0).max())
     on = f"[{', '.join(named)}]" if named else f"{{ {'xyz'[axis]} = {float(used[:, axis].min())!r} }}"
-    return f'\n# A guess: check where the structure is really held.\n[[supports]]\non = {on}\nfix = "all"  # or "pinned", or a list such as ["ux", "uz"]\n'
+    return (
+        f'\n# A guess: check where the structure is really held.\n[[supports]]\non = {on}\nfix = "all"  # or '
+        '"pinned", or a list such as ["ux", "uz"]\n'
+    )

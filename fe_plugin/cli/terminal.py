@@ -25,7 +25,8 @@ class Terminal(Listener):
     def model(self, job: Job) -> None:
         model, system = job.depiction.summary, job.depiction.system
         print(
-            f"{model['nodes']:,} nodes, {model['elements']:,} elements, {model['dofs']:,} DOFs, mass {model['mass']:.7g}"
+            f"{model['nodes']:,} nodes, {model['elements']:,} elements, {model['dofs']:,} DOFs, "
+            f"mass {model['mass']:.7g}"
         )
         if set(system.left_out) - set(DOFS[:3]):
             turning = {name: nodes for name, nodes in system.left_out.items() if name in DOFS[3:]}
@@ -147,7 +148,9 @@ def _facts(result: Result, summary: Mapping[str, Any]) -> Iterator[str]:
     if summary.get("repeats_of_last"):
         yield f"  The last frequency is shared by {counted(summary['repeats_of_last'], 'more mode')}."
     if "total_reaction" in summary:
-        yield f"  Total reaction: {_components(summary['total_reaction']['force'], np.abs(result.reaction_force).max())}"
+        yield (
+            f"  Total reaction: {_components(summary['total_reaction']['force'], np.abs(result.reaction_force).max())}"
+        )
         yield f"  Equilibrium error: {summary['equilibrium_error']:.0e}"
     if "energy" in summary:
         balance = "" if summary["method"] == "modal" else f"; energy balance error {summary['energy']['error']:.0e}"

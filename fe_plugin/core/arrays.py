@@ -78,7 +78,7 @@ def from_blocks(blocks: Floats, first_column: Ints, width: int) -> Sparse:
 
 
 def zero_blocks(count: int, height: int, width: int) -> Floats:
-    """Zeros (count, height, width), laid out so that one entry of every block is contiguous and unused ones are free."""
+    """Zeros (count, height, width), laid out entry by entry, so that the entries that stay 0 cost no memory."""
     return np.zeros((height, width, count)).transpose(2, 0, 1)
 
 

@@ -63,9 +63,8 @@ def _straight_joints(structure: Structure) -> tuple[Ints, Ints]:
     free[masses.nodes[masses.offset.any(axis=1) | masses.inertia.any(axis=1)]] = False
     for held in structure.ground_springs.nodes, *(element.nodes for element in structure.custom):
         free[held] = False
-    cell, side = np.nonzero(free[lines.nodes])
-    order = np.argsort(lines.nodes[cell, side], kind="stable")
-    cell, side = cell[order].reshape(-1, 2), side[order].reshape(-1, 2)
+    ends = np.flatnonzero(free[lines.nodes])
+    cell, side = np.divmod(ends[np.argsort(lines.nodes.flat[ends], kind="stable")].reshape(-1, 2), 2)
     nodes, neighbours = lines.nodes[cell[:, 0], side[:, 0]], lines.nodes[cell, 1 - side]
 
     away = lines.axes[cell, 0] * (1 - 2 * side)[:, :, None]

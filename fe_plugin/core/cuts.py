@@ -127,7 +127,7 @@ class Cuts:
             """The moment of the axial force about the deflected axis."""
             at = position[where]
             off = block.shape(np.where(POWERS > 1, at**POWERS - at, 0)) * tension[where, None, None]
-            moments = np.zeros_like(off)
+            moments = np.zeros(off.shape)
             moments[:, 4], moments[:, 5] = -off[:, 2], off[:, 1]
             return moments
 

@@ -78,7 +78,7 @@ class Estimator:
             errors[k] = abs(rows.sum() + lumped.sum())
         # Above an element's own frequency, a mode inside that element is missing altogether.
         missing = np.sqrt(modes.values * self.flexibility.max(initial=0)) - 1
-        return np.minimum(np.maximum(errors, missing), 1)
+        return np.asarray(np.clip(errors, missing, None).clip(max=1))
 
     def coarseness(self, value: float) -> float:
         """A rough relative error for a wave with the eigenvalue `value` in the coarsest element."""

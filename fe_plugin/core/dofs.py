@@ -9,7 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_plugin.core.arrays import DOFS, Floats, Ints, Numbers, Sparse, diagonal, from_blocks, rigid_transfer, sparse
+from fe_plugin.core.arrays import (
+    DOFS,
+    Floats,
+    Ints,
+    Numbers,
+    Sparse,
+    diagonal,
+    from_blocks,
+    padded,
+    rigid_transfer,
+    sparse,
+)
 from fe_plugin.core.arrays import stacked as stack
 from fe_plugin.core.elements.base import Element
 from fe_plugin.core.grid import Grid
@@ -17,7 +28,7 @@ from fe_plugin.core.grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class Dofs:
-    """`gather` gives the local DOFs. `hinges` are the released ones, and `closed` what they would be if they were not."""
+    """`gather` gives the local DOFs. `hinges` are the released ones, and `closed` their values when tied."""
 
     grid: Grid
     gather: Sparse
@@ -43,7 +54,7 @@ class Dofs:
         """The six DOFs of each node, in a new last axis."""
         return 6 * np.asarray(nodes)[..., None] + np.arange(6)
 
-    def owner(self, dofs: Ints) -> Ints:
+    def owner(self, dofs: Numbers) -> Ints:
         """Each DOF's node; hinges get numbers of their own, past the nodes."""
         return np.where(dofs < self.nodal, dofs // 6, dofs - self.nodal + self.nodal // 6)
 
@@ -79,9 +90,7 @@ def number_dofs(grid: Grid, others: tuple[Element, ...]) -> Dofs:
         tied = np.ones(gather.shape[0])
         tied[hinges] = 0
         shape = gather.shape[0], nodal + len(hinges)
-        gather = diagonal(tied) @ gather
-        gather.resize(shape)
-        gather = gather + sparse(1.0, hinges, nodal + np.arange(len(hinges)), shape)
+        gather = padded(diagonal(tied) @ gather, shape) + sparse(1.0, hinges, nodal + np.arange(len(hinges)), shape)
     return Dofs(grid, gather, hinges, closed)
 
 
@@ -91,4 +100,4 @@ def _rotation(nodes: Ints, axes: Floats, names: tuple[str, ...], width: int) -> 
     matrix = from_blocks(np.repeat(axes, 2 * nodes.shape[1], axis=0), first, width)
     if names == DOFS:
         return matrix
-    return Sparse(matrix[(6 * np.arange(nodes.size)[:, None] + [DOFS.index(name) for name in names]).ravel()])
+    return Sparse(matrix[(6 * np.arange(nodes.size)[:, None] + np.array([DOFS.index(name) for name in names])).ravel()])

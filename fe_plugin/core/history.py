@@ -182,4 +182,5 @@ class Spline(Points):
         return CubicSpline(self.times, self.values)
 
     def _shape(self, time: Floats, piece: Any, order: int) -> Floats:
-        return np.where(piece < len(self.times) - 1, self._curve(time, order), self.values[-1] * (order == 0))
+        curve: Floats = self._curve(time, order)
+        return np.where(piece < len(self.times) - 1, curve, self.values[-1] * (order == 0))

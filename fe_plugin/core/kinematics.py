@@ -37,7 +37,7 @@ def free_motions(system: System) -> Floats:
     dofs, lines = system.dofs, system.grid.lines
     springs = system.springs > 0
     holds = springs[: 6 * len(lines)].reshape(-1, 6)
-    welded = holds.all(axis=1) & ~lines.released.any(axis=1)
+    welded = np.asarray(holds.all(axis=1) & ~lines.released.any(axis=1))
     springs[: holds.size] &= ~np.repeat(welded, 6)
     stiff = constrain(dofs, system.active, welded)
     motion = stiff.basis @ diagonal(dofs.unit[stiff.lead])
@@ -137,6 +137,6 @@ def _unstrained(rows: Sparse, trial: Floats, limit: float = _NO_STRAIN) -> Float
     if not len(trial):
         return trial
     strains = np.asarray(rows @ trial.T)
-    strains = np.linalg.qr(np.pad(strains, ((0, max(0, len(trial) - len(strains))), (0, 0))), mode="r")
-    _, values, turn = np.linalg.svd(strains)
+    strains = np.pad(strains, ((0, max(0, len(trial) - len(strains))), (0, 0)))
+    _, values, turn = np.linalg.svd(strains, full_matrices=False)
     return np.asarray(turn[values < limit] @ trial)

@@ -214,7 +214,8 @@ def _require_held(system: System, name: str, forces: Sparse) -> None:
         outside = dofs.of(np.arange(dofs.nodal // 6))[:, OUT_OF_PLANE[plane]].ravel()
         if work[outside].max() > _STRAY * work.max():
             raise InputError(
-                f"Load {name!r} acts out of the plane {plane!r}, on {dofs.describe(int(outside[work[outside].argmax()]))}. "
+                f"Load {name!r} acts out of the plane {plane!r}, "
+                f"on {dofs.describe(int(outside[work[outside].argmax()]))}. "
                 "Keep it in the plane, or remove `plane` from [model]."
             )
     lost = np.abs((forces @ system.constraints.left_out).toarray()[0])
@@ -276,7 +277,8 @@ def _quasi_static(equations: Equations, name: str, action: SupportMotion) -> tup
         raise InputError(f"Load {name!r} moves no support: none of its nodes is held in that direction. Check `on`.")
     if miss.max(initial=0) > 1e-6 * np.abs(wanted / unit).max(initial=0):
         raise InputError(
-            f"Load {name!r} cannot move the support at {system.grid.describe_node(int(constraints.restrained[miss.argmax()]))} "
+            f"Load {name!r} cannot move the support at "
+            f"{system.grid.describe_node(int(constraints.restrained[miss.argmax()]))} "
             "as asked: a rigid part or the model's plane ties it to supports that move otherwise. Move them together."
         )
     gaps = system.strain @ motion

@@ -102,8 +102,9 @@ class Recovery:
 
     def stations(self, positions: Floats) -> Reader:
         """Reads (step, cell · position, ...) at the same `positions` in every cell."""
-        element, position = (x.reshape(len(positions), -1).T.ravel() for x in self._grid.locate_shown(positions))
-        cuts = Cuts(self.equations, element, position)
+        element, position = self._grid.locate_shown(positions)
+        order = np.arange(len(element)).reshape(len(positions), -1).T.ravel()
+        cuts = Cuts(self.equations, element[order], position[order])
 
         def read(motion: Motion) -> Fields:
             forces = cuts.forces(self.rigid.fill(motion))

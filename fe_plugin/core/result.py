@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,9 +47,9 @@ class _Array:
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, result: "Result", owner: type) -> Numbers:
+    def __get__(self, result: "Result | None", owner: type) -> Numbers:
         if result is None:
-            return self  # type: ignore[unreachable]
+            return cast(Numbers, self)
         try:
             return result[self._name]
         except KeyError as error:
@@ -135,7 +135,7 @@ class Result:
         return self._present(self)
 
     def stations(self, positions: ArrayLike) -> dict[str, Numbers]:
-        """`displacement`, `rotation`, the section forces, `stress` and `strain` at `positions` (0 to 1) in each element.
+        """`displacement`, `rotation`, the section forces, `stress` and `strain` at `positions` (0 to 1) in elements.
 
         Each array is (step, element, position), with three components more for the first two.
         """

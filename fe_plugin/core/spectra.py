@@ -39,8 +39,10 @@ class TableSpectrum:
         low, high = self._range
         if (frequency_hz < low * (1 - 1e-9)).any():
             raise InputError(
-                f"The first mode, at {frequency_hz.min():.5g} Hz (period {1 / frequency_hz.min():.5g}), is longer in period "
-                f"than the spectrum, which ends at {low:.5g} Hz (period {1 / low if low < np.inf else 0:.5g}). Extend the table."
+                f"The first mode, at {frequency_hz.min():.5g} Hz (period {1 / frequency_hz.min():.5g}), "
+                "is longer in period "
+                f"than the spectrum, which ends at {low:.5g} Hz (period {1 / low if low < np.inf else 0:.5g}). "
+                "Extend the table."
             )
         inside = np.minimum(frequency_hz, high)
         place = 1 / inside if self.periods else inside

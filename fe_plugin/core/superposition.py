@@ -124,7 +124,7 @@ class Basis:
         return mapped(unit, lambda values: np.tensordot(coordinates, values, 1))
 
     def poles(self) -> tuple[Numbers, Numbers]:
-        """The roots s of the free damped motion e^{st} with Im s ≥ 0, by rising |s|, and their coordinates (root, shape)."""
+        """The roots s of the free motion e^{st} with Im s ≥ 0, by rising |s|, and their coordinates (root, shape)."""
         count, mass, stiffness = len(self), self.mass, self.stiffness
         elastic = (stiffness > 0) & (mass > 0)
         viscous, hysteretic = self.viscous, self.hysteretic

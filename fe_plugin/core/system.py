@@ -6,7 +6,18 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from fe_plugin.core.arrays import DOFS, Flags, Floats, Ints, Sparse, congruent, from_blocks, scaled_rows, transposed
+from fe_plugin.core.arrays import (
+    DOFS,
+    Flags,
+    Floats,
+    Ints,
+    Sparse,
+    congruent,
+    from_blocks,
+    padded,
+    scaled_rows,
+    transposed,
+)
 from fe_plugin.core.constraints import Constraints, constrain
 from fe_plugin.core.dofs import Dofs, number_dofs
 from fe_plugin.core.elements.base import Deformations, Element
@@ -56,8 +67,7 @@ class System:
     def geometric_stiffness(self, tension: Floats) -> Sparse:
         """On the local DOFs, for the axial force at both ends of each line (n, 2)."""
         matrix = self.grid.operator(lambda block, where: block.geometric_stiffness(tension[where]))
-        matrix.resize(self.local_mass.shape)
-        return matrix
+        return padded(matrix, self.local_mass.shape)
 
     @cached_property
     def _inertia(self) -> tuple[Floats, Floats]:

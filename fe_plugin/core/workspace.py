@@ -7,7 +7,6 @@ import numpy as np
 
 from fe_plugin.core.arrays import Floats, Ints
 from fe_plugin.core.conditioning import prepare, require_support
-from fe_plugin.core.cuts import Cuts
 from fe_plugin.core.discretisation import Estimator
 from fe_plugin.core.equations import Equations, apply
 from fe_plugin.core.errors import InputError, counted
@@ -17,6 +16,7 @@ from fe_plugin.core.loading import Factors, Loading, make_loading
 from fe_plugin.core.loads import MovingForce, SupportMotion, Unbalance
 from fe_plugin.core.modes import Modes, ModeSearch, oriented
 from fe_plugin.core.motion import Motion
+from fe_plugin.core.prestress import Prestress
 from fe_plugin.core.recovery import Recovery
 from fe_plugin.core.structure import Structure
 from fe_plugin.core.system import System, assemble
@@ -37,8 +37,8 @@ class ModeRequest:
 class Problem:
     """One set of equations, with all that has been worked out from it."""
 
-    def __init__(self, equations: Equations) -> None:
-        self.equations = equations
+    def __init__(self, equations: Equations, prestress: Prestress | None = None) -> None:
+        self.equations, self.prestress = equations, prestress
         self._prestressed: dict[tuple[tuple[str, float], ...], Problem] = {}
 
     @cached_property
@@ -56,15 +56,17 @@ class Problem:
     @property
     def warnings(self) -> list[str]:
         equations = self.equations
-        found = []
+        found = [] if self.prestress is None else self.prestress.omissions()
         if equations.rigid_count and len(equations.system.constraints.restrained):
             found.append(
-                f"The supports leave {counted(equations.rigid_count, 'rigid-body mode')} free. If that is not meant, add "
+                f"The supports leave {counted(equations.rigid_count, 'rigid-body mode')} free. "
+                "If that is not meant, add "
                 "supports or join loose pieces."
             )
         if equations.error > 1e-6:
             found.append(
-                f"Round-off may reach {equations.error:.0e} of the results: stiffnesses differ too widely, or a part is "
+                f"Round-off may reach {equations.error:.0e} of the results: stiffnesses differ too widely, "
+                "or a part is "
                 'almost a mechanism. Use type = "rigid" in place of very large stiffnesses, and check the supports.'
             )
         unknown = self.recovery.rigid.unknown
@@ -101,27 +103,16 @@ class Problem:
         inertial = shaken @ loading.shift if shaken.any() else None
         return loading, state, Motion(kinematics, elastic, elastic, inertial, total, ((signals[:1], loading.patterns),))
 
-    def tension(self, factors: Factors, purpose: str) -> Floats:
-        """The axial force (n, 2) at the ends of each line under static loads."""
-        grid = self.equations.system.grid
-        count = len(grid.lines)
-        motion = self.recovery.rigid.fill(self.static(factors, purpose)[2])
-        # Sampled just inside, at the Gauss points, so that a point force on a node stays out of the element.
-        offset = 0.5 / np.sqrt(3)
-        forces = Cuts(
-            self.equations, np.tile(np.arange(count), 2), np.repeat([0.5 - offset, 0.5 + offset], count)
-        ).forces(motion)[0]
-        inner = np.nan_to_num(forces[0].reshape(2, count))
-        tension = inner.mean(axis=0)[:, None] + np.diff(inner, axis=0).T * np.array([-0.25, 0.25]) / offset
-        scale = np.nan_to_num(np.abs(forces) / np.repeat([1, grid.structure.size], 3)[:, None]).max(initial=0)
-        return np.where(np.abs(tension) > 1e-7 * scale, tension, 0)
+    def stressed_by(self, factors: Factors, purpose: str) -> Prestress:
+        return Prestress.of(self.equations, self.recovery.rigid.fill(self.static(factors, purpose)[2]))
 
     def under(self, prestress: Factors) -> "Problem":
         if not prestress:
             return self
         key = tuple(prestress.items())
         if key not in self._prestressed:
-            equations = self.equations.prestressed(self.tension(prestress, "a prestress"))
+            forces = self.stressed_by(prestress, "a prestress")
+            equations = self.equations.prestressed(forces.tension)
             try:
                 stable = not equations.static.negative()
             except SingularError:
@@ -131,7 +122,7 @@ class Problem:
                     f"The prestress ({', '.join(prestress)}) is past the buckling load, so the structure is unstable. "
                     "Reduce it; a buckling analysis gives the factor."
                 )
-            self._prestressed[key] = Problem(equations)
+            self._prestressed[key] = Problem(equations, forces)
         return self._prestressed[key]
 
 
@@ -158,7 +149,8 @@ class Workspace:
                 problem = self._refined(problem, request, request.accuracy, prestress)
             modes = oriented(_find(problem, request))
             modes = replace(modes, error_estimate=problem.estimator.errors(modes))
-            self._modes[key] = problem, modes, tuple(_doubts(modes, request))
+            cables = [] if problem.prestress is None else problem.prestress.cables(modes.values.max(initial=0))
+            self._modes[key] = problem, modes, (*_doubts(modes, request), *cables)
         problem, modes, found = self._modes[key]
         warnings += found
         return problem, modes
@@ -175,8 +167,8 @@ class Workspace:
             growth = problem.estimator.growth(modes, accuracy / 2, reach)
             if len(modes) < (request.count or 0):
                 growth = np.where(heavy, 3, 1)
-            if problem.equations.tension is not None:
-                growth = np.maximum(growth, _for_prestress(problem.equations, accuracy))
+            if problem.prestress is not None:
+                growth = np.maximum(growth, _for_prestress(problem.prestress, accuracy))
             if (growth == 1).all():
                 break
             refinement = refinement * growth
@@ -184,19 +176,10 @@ class Workspace:
         return problem
 
 
-def stiffening_error(equations: Equations, factor: float = 1.0) -> Floats:
-    """For each line, the relative error (kh)⁴ / 720 of a cubic under `factor` times its axial force, k² = |N| / EI."""
-    assert equations.tension is not None
-    grid = equations.system.grid
-    compliance = grid.gather(lambda block, _: block.compliance(), 6)
-    flexible = compliance[:, 4:].max(axis=1) if grid.structure.plane is None else compliance[:, 4]
-    return np.asarray((factor * np.abs(equations.tension).max(axis=1) * flexible * grid.lines.length**2) ** 2 / 720)
-
-
-def _for_prestress(equations: Equations, accuracy: float) -> Ints:
-    grid = equations.system.grid
-    worst = np.maximum.reduceat(stiffening_error(equations)[: len(grid.cell)], grid.first)
-    return np.clip(np.ceil((10 * worst / accuracy) ** 0.25), 1, 32).astype(np.intp)
+def _for_prestress(prestress: Prestress, accuracy: float) -> Ints:
+    grid = prestress.grid
+    worst = np.maximum.reduceat(prestress.mesh_error()[: len(grid.cell)], grid.first)
+    return np.asarray(np.clip(np.ceil((10 * worst / accuracy) ** 0.25), 1, 32), np.intp)
 
 
 def _eigenvalue(frequency_hz: float) -> float:
@@ -221,7 +204,8 @@ def _doubts(modes: Modes, request: ModeRequest) -> list[str]:
         found.append("The Sturm check could not confirm that every lower mode was found. Treat the list as incomplete.")
     if modes.residual.max(initial=0) > 1e-6:
         found.append(
-            f"Mode {modes.residual.argmax() + 1} has a residual of {modes.residual.max():.0e}, so it may be that far off."
+            f"Mode {modes.residual.argmax() + 1} has a residual of {modes.residual.max():.0e}, "
+            "so it may be that far off."
         )
     errors = modes.error_estimate
     assert errors is not None
@@ -237,6 +221,7 @@ def _doubts(modes: Modes, request: ModeRequest) -> list[str]:
         size = f"about {100 * errors.max():.2g} %" if errors.max() < 0.2 else "more than 20 %"
         found.append(
             f"The mesh is too coarse for {counted(np.count_nonzero(errors > limit), 'mode')}, from mode "
-            f"{np.argmax(errors > limit) + 1} on: the frequency of mode {errors.argmax() + 1} is off by {size}. {remedy}"
+            f"{np.argmax(errors > limit) + 1} on: the frequency of mode {errors.argmax() + 1} is off by {size}. "
+            f"{remedy}"
         )
     return found

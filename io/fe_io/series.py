@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Arrays = Mapping[str, NDArray[Any]]
 
 FORCE_COMPONENTS = ("N", "Vy", "Vz", "T", "My", "Mz")
-# The codes in a model's `element_type` and `section_shape` arrays are places in these lists. They are stored: append only.
+# The codes in a model's `element_type` and `section_shape` arrays are places in these lists: append only.
 ELEMENT_TYPES = ("truss", "beam", "timoshenko", "spring", "rigid", "link", "custom")
 SECTION_SHAPES = ("none", "rectangle", "circle", "pipe", "box", "i")
 

@@ -9,7 +9,6 @@ from fe_plugin.core.analyses.modal import ShapeResult
 from fe_plugin.core.arrays import Floats, Sparse
 from fe_plugin.core.equations import Equations, apply
 from fe_plugin.core.errors import InputError
-from fe_plugin.core.grid import is_beam
 from fe_plugin.core.linalg.factor import SingularError
 from fe_plugin.core.linalg.lanczos import largest_eigenpairs
 from fe_plugin.core.loading import Factors
@@ -17,8 +16,7 @@ from fe_plugin.core.modes import MARGIN, TOLERANCE, leading_component
 from fe_plugin.core.motion import Motion
 from fe_plugin.core.recovery import Recovery
 from fe_plugin.core.result import Steps, probe_values
-from fe_plugin.core.structure import TRUSS
-from fe_plugin.core.workspace import Workspace, stiffening_error
+from fe_plugin.core.workspace import Workspace
 
 _SPREAD = 1e-8  # factors this much beyond the smallest, of either sign, are round-off
 
@@ -42,7 +40,8 @@ class BucklingResult(ShapeResult):
 def buckling(workspace: Workspace, loads: Factors, count: int) -> BucklingResult:
     problem = workspace.problem
     workspace.structure.limits.require("modes", count, "The analysis")
-    elastic, tension = problem.equations, problem.tension(loads, "a buckling analysis")
+    elastic, prestress = problem.equations, problem.stressed_by(loads, "a buckling analysis")
+    tension = prestress.tension
     if not (tension < 0).any():
         raise InputError(
             f"The loads ({', '.join(loads)}) put nothing in compression, so nothing buckles. Check their signs."
@@ -62,7 +61,7 @@ def buckling(workspace: Workspace, loads: Factors, count: int) -> BucklingResult
         forces = apply(elastic.elastic, states[k : k + 1])
         return Motion({"displacement": displacement}, forces, forces, None, factors[k] * displacement)
 
-    warnings = [*problem.warnings, *_doubts(stressed, factors[0])]
+    warnings = [*problem.warnings, *prestress.omissions(), *prestress.other_buckling(factors[0])]
     if len(factors) < count:
         warnings.append(f"{count} buckling modes were asked for, but the model has only {len(factors)}.")
     if not complete:
@@ -112,28 +111,3 @@ def _lowest_factors(equations: Equations, geometric: Sparse, count: int) -> tupl
     factors = np.sum(equations.energy_factors(states) ** 2, axis=1) / work
     order = np.argsort(factors, kind="stable")
     return factors[order], states[order], complete
-
-
-def _doubts(stressed: Equations, factor: float) -> list[str]:
-    """What the first factor leaves out."""
-    assert stressed.tension is not None
-    grid = stressed.system.grid
-    lines, compression = grid.lines, -stressed.tension.min(axis=1)
-    found = []
-    errors = stiffening_error(stressed, factor) * (compression > 0)
-    if errors.max() > 0.01:
-        found.append(
-            f"The mesh is too coarse for buckling in {grid.describe_element(int(errors.argmax()))}: the first factor "
-            f"may be {100 * min(errors.max(), 1):.0f} % or more too high. Set `subdivide = 4` in [model], or mesh finer."
-        )
-    if ((lines.kind == TRUSS) & (compression > 0)).any():
-        found.append(
-            'Truss bars do not bend, so the buckling of single bars is not included. Check it by hand, or use type = "beam".'
-        )
-    twists = is_beam(lines) & (factor * compression * (lines.Iy + lines.Iz) > lines.G * lines.J * lines.A)
-    if twists.any() and grid.structure.plane is None:
-        found.append(
-            f"Torsional buckling, which is not modelled, may come first in {grid.describe_element(int(twists.argmax()))}: "
-            "its force at the first factor is above G·J·A / (Iy + Iz). Check it by hand, with warping."
-        )
-    return found

@@ -55,7 +55,8 @@ def complex_modal(workspace: Workspace, request: ModeRequest, damping: Damping) 
     creeping -= equations.rigid_count if damping.alpha else 0
     if creeping > 0:
         warnings.append(
-            f"{creeping} root(s) below the last mode are real: these motions creep back without oscillating, and are not listed."
+            f"{creeping} root(s) below the last mode are real: these motions creep back without oscillating, "
+            "and are not listed."
         )
     roots, shapes = roots[chosen], shapes[chosen]
     shapes /= np.sqrt(np.abs(shapes) ** 2 @ basis.mass)[:, None]

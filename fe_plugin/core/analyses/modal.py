@@ -114,5 +114,11 @@ def modal(workspace: Workspace, request: ModeRequest, prestress: Factors, animat
 def no_modes(workspace: Workspace, request: ModeRequest, prestress: Factors) -> str:
     lowest = workspace.problem.under(prestress).search.lowest(1)
     if len(lowest) and request.max_frequency:
-        return f"No mode lies below {request.max_frequency:g} Hz; the first is at {lowest.frequency_hz[0]:.6g} Hz. Raise `max_frequency`."
-    return "The model has no modes: no DOF that is free has mass. Set `subdivide` in [model], or add mass away from the supports."
+        return (
+            f"No mode lies below {request.max_frequency:g} Hz; the first is at {lowest.frequency_hz[0]:.6g} Hz. "
+            "Raise `max_frequency`."
+        )
+    return (
+        "The model has no modes: no DOF that is free has mass. Set `subdivide` in [model], "
+        "or add mass away from the supports."
+    )

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fe_plugin.core.arrays import Floats, Numbers
+from fe_plugin.core.arrays import Floats
 from fe_plugin.core.damping import Damping
 from fe_plugin.core.equations import apply
 from fe_plugin.core.fields import Energy, Magnitudes, at_steps
@@ -55,7 +55,7 @@ def random(
     density = np.exp(np.interp(np.log(frequencies), *np.log(table).T))
     response = modal_response(basis, 2 * np.pi * frequencies)
     # Rows whose squares sum to the variance of any response: far fewer than there are frequencies.
-    rows: Numbers = np.linalg.qr(response * np.sqrt(weights * density)[:, None], mode="r")
+    rows = np.asarray(np.linalg.qr(response * np.sqrt(weights * density)[:, None], mode="r"))
     steps = Steps(np.zeros(1), lambda _, reader: Magnitudes.root_sum_square(basis.read(reader, rows)).values())
 
     transfer = basis.probe(problem.recovery.probes, response)

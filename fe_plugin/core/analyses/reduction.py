@@ -38,7 +38,7 @@ class ReductionResult(VibrationResult):
 
 
 def reduction(workspace: Workspace, keep: Ints | int, craig_bampton: bool, count: int | None) -> ReductionResult:
-    """`keep` is DOF numbers, or how many to choose. `count` is the fixed-interface modes, or Guyan's modes to report."""
+    """`keep` is DOF numbers, or how many to choose. `count` is the fixed-interface modes, or Guyan's to report."""
     problem = workspace.problem
     equations, limits = problem.equations, workspace.structure.limits
     system, warnings = equations.system, problem.warnings

@@ -131,7 +131,8 @@ def spectrum(
         responses.append(_Response(basis, k, rows, item.spectrum.rigid() if missing_mass else 0.0))
         if fractions[name] < 0.9 and not missing_mass and not modes.all_found:
             warnings.append(
-                f"The modes carry {100 * fractions[name]:.0f} % of the mass in {name}. Ask for more `modes`, or set missing_mass = true."
+                f"The modes carry {100 * fractions[name]:.0f} % of the mass in {name}. Ask for more `modes`, "
+                "or set missing_mass = true."
             )
         elif (
             missing_mass
@@ -141,8 +142,10 @@ def spectrum(
             and accelerations[name][-1] > 1.2 * item.spectrum.rigid()
         ):
             warnings.append(
-                f"The modes carry {100 * fractions[name]:.0f} % of the mass in {name}, and stop at {modes.frequency_hz[-1]:.4g} Hz, "
-                "where the spectrum still amplifies. The missing mass is taken as rigid, which is too little: ask for more `modes`."
+                f"The modes carry {100 * fractions[name]:.0f} % of the mass in {name}, "
+                f"and stop at {modes.frequency_hz[-1]:.4g} Hz, "
+                "where the spectrum still amplifies. The missing mass is taken as rigid, which is too little: "
+                "ask for more `modes`."
             )
 
     def read(_: int, reader: Reader) -> Values:
@@ -177,7 +180,7 @@ def _ratios(basis: Basis, warnings: list[str]) -> Floats:
             "The dashpots couple the modes, which a response spectrum cannot follow: each mode takes only its own "
             "share of their damping. Check the result with a transient analysis."
         )
-    return np.maximum(viscous.diagonal() + basis.hysteretic.diagonal()[:count] / (2 * omega**2), 0)
+    return np.asarray(viscous.diagonal() + basis.hysteretic.diagonal()[:count] / (2 * omega**2)).clip(min=0)
 
 
 def _correlation_root(omega: Floats, ratio: Floats) -> Floats:
@@ -197,7 +200,8 @@ def _close_modes(modes: Modes, excitations: Mapping[str, Excitation]) -> list[st
         if len(close):
             first, second = active[close[0] : close[0] + 2] + 1
             return [
-                f'Modes {first} and {second} are within 10 % of each other, where SRSS can be far off. Use combine = "cqc".'
+                f"Modes {first} and {second} are within 10 % of each other, where SRSS can be far off. "
+                'Use combine = "cqc".'
             ]
     return []
 

@@ -37,7 +37,8 @@ def static(workspace: Workspace, loads: Factors) -> StaticResult:
     warnings = [*problem.warnings, *loading.warnings]
     if error > 1e-6:
         warnings.append(
-            f"Loads and reactions balance only to {error:.0e}, so the results may be that far off. Check for parts that are almost mechanisms."
+            f"Loads and reactions balance only to {error:.0e}, so the results may be that far off. "
+            "Check for parts that are almost mechanisms."
         )
     steps = Steps.of([0.0], lambda _: motion)
     return StaticResult(

@@ -68,7 +68,7 @@ class TransientResult(Result):
 
 @dataclass(frozen=True, eq=False)
 class Initial:
-    """The state at t = 0: a scaled `mode`, a released static state, or `values` (2, n), NaN where not given, on `dofs`."""
+    """A scaled `mode`, a released static state, or `values` (2, n) on `dofs`, which are NaN where not given."""
 
     mode: int | None = None
     amplitude: float = 0.0
@@ -114,7 +114,8 @@ def transient(
     signals = make_signals(loading, dt, count)
     warnings += [*loading.warnings, *signals.warnings, *coarse_step(loading, dt, modes is not None)]
     warnings += [
-        f"The `phase` of load {channel.name!r} is for harmonic analyses. In time, give its history a `phase` or a `delay`."
+        f"The `phase` of load {channel.name!r} is for harmonic analyses. In time, "
+        "give its history a `phase` or a `delay`."
         for channel in loading.channels
         if channel.load.phase and not isinstance(channel.load.action, Unbalance)
     ]
@@ -199,6 +200,7 @@ def _projected(basis: Basis, start: Floats, warnings: list[str]) -> Floats:
     kept = basis.stiffness[:count] @ coordinates[0, :count] ** 2 + coordinates[1] @ coordinates[1]
     if kept < 0.95 * energy and not basis.modes.all_found:
         warnings.append(
-            f"The modes hold only {100 * kept / energy:.0f} % of the initial energy. Ask for more `modes`, or use a direct method."
+            f"The modes hold only {100 * kept / energy:.0f} % of the initial energy. Ask for more `modes`, "
+            "or use a direct method."
         )
     return coordinates

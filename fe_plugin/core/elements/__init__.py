@@ -6,6 +6,8 @@ from fe_plugin.core.elements.rigid import Rigid
 from fe_plugin.core.elements.spring import Link, Spring
 from fe_plugin.core.elements.truss import Truss
 
+__all__ = ["LINE_ELEMENTS", "LineElement"]
+
 # By name in `structure.KINDS`.
 LINE_ELEMENTS: dict[str, type[LineElement]] = {
     "truss": Truss,

@@ -47,7 +47,7 @@ class LineElement(Element):
 
     def span(self, corners: Floats) -> Floats:
         """The vector from the first node to the second, in local axes."""
-        return self.lines.length[:, None] * np.array([1.0, 0, 0])
+        return np.outer(self.lines.length, [1.0, 0, 0])
 
     def axes(self, corners: Floats) -> Floats:
         return self.lines.axes
@@ -66,7 +66,7 @@ class LineElement(Element):
 
     def inertia_per_length(self, lumped: bool) -> Floats:
         """Mass and rotary inertia per length (n, 6), by local DOF."""
-        return self.lines.mass_per_length[:, None] * np.array([1.0, 1, 1, 0, 0, 0])
+        return np.outer(self.lines.mass_per_length, [1.0, 1, 1, 0, 0, 0])
 
     def consistent_mass(self, density: Floats) -> Floats:
         matrices = zero_blocks(len(density), 12, 12)

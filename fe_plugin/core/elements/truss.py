@@ -13,10 +13,10 @@ class Truss(LineElement):
 
     def springs(self) -> Floats:
         lines = self.lines
-        return (lines.E * lines.A / lines.length)[:, None] * np.array(self.carries)
+        return np.outer(lines.E * lines.A / lines.length, self.carries)
 
     def compliance(self) -> Floats:
-        return reciprocal(self.lines.E * self.lines.A)[:, None] * np.array(self.carries)
+        return np.outer(reciprocal(self.lines.E * self.lines.A), self.carries)
 
     def bubbles(self) -> Bubbles:
         bubbles = super().bubbles()

@@ -41,8 +41,9 @@ def from_dense_blocks(parts: list[tuple[Ints, Numbers]], size: int) -> Sparse:
     order = np.concatenate([index.ravel() for index, _ in parts])
     lengths = np.concatenate([np.full(index.size, index.shape[1]) for index, _ in parts])
     columns = np.concatenate([np.broadcast_to(index[:, None].astype(np.int32), x.shape).ravel() for index, x in parts])
+    values: Numbers = np.concatenate([x.ravel() for _, x in parts])
     pointers = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32 if len(columns) < 2**31 else np.int64)
-    matrix = Sparse((np.concatenate([x.ravel() for _, x in parts]), columns, pointers), shape=(size, size))
+    matrix = Sparse((values, columns, pointers), shape=(size, size))
     place = np.empty_like(order)
     place[order] = np.arange(size)
     matrix = Sparse(matrix[place])
@@ -78,7 +79,7 @@ def eigen_blocks(gram: Sparse, *, only_singular: bool = False) -> tuple[Floats, 
 
 
 def split_space(rows: Sparse) -> tuple[Sparse, Ints, Sparse]:
-    """For rows of about unit length: a basis of their null space, the places of its columns, and their pseudo-inverse."""
+    """For rows of about unit length: a basis of their null space, its columns' places, and their pseudo-inverse."""
     rows = rows.copy()
     rows.data[np.abs(rows.data) < 1e-13] = 0
     rows.eliminate_zeros()

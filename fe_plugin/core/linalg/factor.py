@@ -184,7 +184,7 @@ def backward_error(matrix: Sparse, factor: Factor) -> float:
     scale = np.sqrt(magnitude @ np.ones(matrix.shape[0]))
     rhs = (np.random.default_rng(0).uniform(0.5, 1.5, len(scale)) * scale).astype(matrix.dtype)
     solution = factor.solve(rhs)
-    residual = np.abs(matrix @ solution - rhs) / scale
+    residual = np.abs(np.asarray(matrix @ solution) - rhs) / scale
     return float(residual.max() / ((magnitude @ np.abs(solution) + np.abs(rhs)) / scale).max())
 
 

@@ -18,7 +18,7 @@ def largest_eigenpairs(
     """The largest eigenvalues, falling, and the eigenvectors of an operator that is symmetric under `weight`.
 
     `operator(v, weight(v))` applies it. The rows of `start` lie in its range and set the block size. At most `count`
-    pairs return: those above `spread` times the largest in size, since round-off hides the rest, and only converged ones.
+    pairs return: the converged ones above `spread` times the largest in size, since round-off hides the rest.
     """
     block, size = start.shape
     room = 4 * count + 10 * block + 20

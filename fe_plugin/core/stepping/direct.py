@@ -57,7 +57,8 @@ def require_stable(massless: Massless, scheme: Scheme, dt: float) -> None:
     if dt > limit * (1 - 1e-4):
         raise InputError(
             f'`dt` = {dt:g} is unstable for the method "{scheme.name}": the limit is {limit:.5g}, set by the highest '
-            f'frequency of {np.sqrt(top[0]) / (2 * np.pi):.5g} Hz. Use a smaller step, or method = "newmark" with its defaults.'
+            f"frequency of {np.sqrt(top[0]) / (2 * np.pi):.5g} Hz. Use a smaller step, "
+            'or method = "newmark" with its defaults.'
         )
 
 
@@ -68,7 +69,7 @@ def stepper(massless: Massless, damping: Damping, scheme: Scheme, dt: float, sta
     equations = massless.equations
     advance = _implicit(equations, damping, scheme, dt, start)
     directions = massless.elastic if np.isinf(scheme.stability_limit) else massless.all
-    if not (directions and (settle or np.isfinite(scheme.stability_limit))):
+    if not (massless.all and (settle or np.isfinite(scheme.stability_limit))):
         return lambda force, _: advance(force)[:3]
 
     def settled(force: Floats, rate: Floats | None) -> Floats:
@@ -76,7 +77,9 @@ def stepper(massless: Massless, damping: Damping, scheme: Scheme, dt: float, sta
         rates = np.zeros((3, equations.unknowns))
         rates[0] = 0 if rate is None else rate
         state[1:4] = directions.settled(state[1:4], rates)
-        return state[:3]
+        if np.isfinite(scheme.stability_limit):
+            return state[:3]
+        return np.array([*state[:2], massless.crept(state[1], state[2], rates[0])])
 
     return settled
 

@@ -102,9 +102,13 @@ class Massless:
         v = elastic.settled(v, rate)
         left = force - apply(stiffness, x) - self.damping_force(v)
         a = self.accelerations(left) if left.any() else np.zeros_like(x)
-        if viscous:
-            a = a + viscous.under(rate - apply(stiffness, v) - self.damping_force(a))
-        return x, v, elastic.settled(a)
+        return x, v, self.crept(v, a, rate)
+
+    def crept(self, v: Floats, a: Floats, rate: Floats) -> Floats:
+        """The acceleration `a` with its massless part set by the rate of change of equilibrium."""
+        if self.viscous:
+            a = a + self.viscous.under(rate - apply(self.equations.stiffness, v) - self.damping_force(a))
+        return self.elastic.settled(a)
 
 
 def _scaled_eigen(matrix: Sparse, groups: Ints) -> tuple[Floats, Sparse]:

@@ -28,7 +28,7 @@ _NEGLIGIBLE = 1e-10  # of the largest term of its kind, in a chunk
 
 @dataclass(frozen=True)
 class EnergyBalance:
-    """Of the motion relative to the supports, at the last step. `error` is what is unaccounted for, over the largest."""
+    """Of the motion relative to the supports, at the last step. `error` is the share not accounted for."""
 
     initial: float
     input: float
@@ -169,7 +169,7 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
     """`start` (2, shape) holds the displacements and velocities of the shapes at t = 0."""
     loading, signals, exact = basis.loading, recorder.signals, ExactSteps(basis, dt)
     count, modes = exact.count, len(basis.modes)
-    on_dofs = loading.equations.system.constraints.basis @ basis.shapes.T if loading.moving else None
+    on_dofs = loading.equations.system.constraints.basis @ basis.shapes[: len(basis) * bool(loading.moving)].T
 
     def forces(times: Floats, at: Floats) -> Floats:
         total = at.reshape(len(at), -1) @ basis.drive
@@ -201,7 +201,7 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
         recorder.add(first, coordinates, basis.probe(recorder.recovery.probes, coordinates))
 
     def stored(state: Floats) -> Floats:
-        return np.array([exact.mass @ state[1] ** 2, exact.stiffness @ state[0] ** 2]) / 2
+        return np.array([exact.mass @ state[1] ** 2 / 2, exact.stiffness @ state[0] ** 2 / 2])
 
     state = start[:, :count] + signals.start @ basis.drive[2 * len(loading.channels) :, :count] * exact.mass
     initial, work, peak = stored(state).sum(), 0.0, 0.0
@@ -220,7 +220,8 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
             record(int(first), states[signals.steps[first:stop] - low])
     # The integration is exact, so what is not stored was damped.
     damped = initial + work - stored(state).sum() if exact.viscous.any() else 0.0
-    return replay, EnergyBalance.of(initial, work, *stored(state), damped, peak)
+    kinetic, strain = stored(state)
+    return replay, EnergyBalance.of(initial, work, kinetic, strain, damped, peak)
 
 
 def _compressed(basis: Basis, coordinates: Floats) -> tuple[Floats, Floats]:

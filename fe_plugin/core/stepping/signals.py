@@ -49,7 +49,7 @@ def make_signals(loading: Loading, dt: float, count: int) -> Signals:
     histories = [history_of(channel.name, channel.load) for channel in loading.channels]
     knots = np.unique(np.concatenate([np.zeros(0), *(history.knots for history in histories)]))
     between = knots[(knots > 0) & (knots < steps[-1]) & (np.abs(knots / dt - np.round(knots / dt)) > 1e-9)]
-    times = np.union1d(steps, between)
+    times = np.union1d(steps, between).astype(float)
     index = np.searchsorted(times, steps)
     sides = np.zeros((3, len(times), 3, len(histories)))
     slope, start = np.zeros((count + 1, len(histories))), np.zeros((2, len(histories)))
