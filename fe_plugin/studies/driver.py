@@ -24,6 +24,10 @@ _FEWEST_QUEUED, _MOST_QUEUED = 32, 2000
 _WRITING_SHARE = 0.02  # of the time, at most, goes to rewriting the table
 
 
+class ExecutorLostError(ConnectionError):
+    """No run can go on, through no fault of its own. The sweep stops, and the rest stay pending."""
+
+
 def run_plan(
     plan: Plan,
     out: Path | None,
@@ -130,5 +134,6 @@ def _submitted(executor: Executor, task: Task) -> Future[Row]:
 def _row_of(future: Future[Row]) -> Row:
     if future.cancelled():
         return Row(message="The executor cancelled this run. Run the sweep again to retry it.")
-    error = future.exception()
+    if isinstance(error := future.exception(), ExecutorLostError):
+        raise error
     return future.result() if error is None else Row.of_error(error)

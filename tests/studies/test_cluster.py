@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
@@ -38,7 +39,7 @@ def address_in(path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(tmp_path, launch):
-    launch("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+    scheduler = launch("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
     values = f'loads.jolt.history.file = ["step.csv", "bad.csv"]\n"masses.tuned mass.mass" = {list(range(100, 106))}'
     case = write_case(tmp_path / "inputs", values)
     case.with_name("bad.csv").write_text("0,1\n2,1\n1,1\n")
@@ -75,12 +76,26 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(tmp_path, 
                 fe.sweep(case, executor=executor)
         with pytest.raises(fe.InputError, match=r"has fe-plugin 0\.0\.1"), cluster.connect(address, pytest.fail):
             pass
+        for worker in workers:
+            worker.kill()
+        wait_for(lambda: not client.nthreads())
+
+    with cluster.connect(address, lambda _: None) as executor, ThreadPoolExecutor(1) as background:
+        waiting = background.submit(fe.sweep, case, tmp_path / "lost", executor=executor)
+        wait_for(lambda: statuses(tmp_path / "lost"))
+        scheduler.kill()
+        with pytest.raises(ConnectionError, match="again to resume"):
+            waiting.result(120)
+    assert statuses(tmp_path / "lost") == ["pending"]
 
 
-def test_an_address_that_does_not_answer(monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_address_that_does_not_answer(monkeypatch, listening):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
+        if listening:
+            silent.listen()
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(fe.InputError, match="No Dask scheduler answers"), cluster.connect(address, pytest.fail):
             pass
@@ -89,4 +104,10 @@ def test_an_address_that_does_not_answer(monkeypatch):
 def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(fe.InputError, match=r"fe-plugin\[cluster\]"), cluster.connect("", pytest.fail):
+        pass
+
+
+@pytest.mark.parametrize("address", ["", "no address", "tcp://", "foo://127.0.0.1:0"])
+def test_a_malformed_address(address):
+    with pytest.raises(fe.InputError, match="is not the address"), cluster.connect(address, pytest.fail):
         pass
