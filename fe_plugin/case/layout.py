@@ -112,7 +112,7 @@ class Layout:
     def repeats(self, chosen: NodeSet) -> bool:
         """Whether a value per node adds up to a total that depends on the mesh."""
         twice = len(chosen.nodes) > 1 and np.ptp(self.points[chosen.nodes], axis=0).max() <= self.picker.tolerance
-        return bool(twice or (self.drawn and len(chosen.nodes) > 1 and not chosen.named.all()))
+        return bool(self.drawn and (twice or (len(chosen.nodes) > 1 and not chosen.named.all())))
 
     def values(self, value: float | FromArray, cells: Ints, where: str, width: int = 1) -> Floats:
         """A number, or the rows of a cell array, for each of the drawn `cells`."""

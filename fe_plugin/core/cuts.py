@@ -39,10 +39,13 @@ class Cuts:
             values = _added(values, apply(self._inertial, motion.inertial))
         if motion.strained is not None and self._equations.local_geometric is not None:
             values = _added(values, apply(self._geometric, motion.strained))
-        for factors, patterns in motion.loads:
-            if len(patterns.terms):
-                values = _added(values, weighted(factors, self._effect(patterns)[0]))
+        if any(len(patterns.terms) for _, patterns in motion.loads):
+            values = _added(values, self.load_forces(motion))
         return values.reshape(len(motion), 6, -1)
+
+    def load_forces(self, motion: Motion) -> Numbers:
+        """(step, 6 · cut): the part that the elements' own loads cause."""
+        return np.asarray(sum(weighted(factors, self._effect(patterns)[0]) for factors, patterns in motion.loads))
 
     def motion(self, motion: Motion, name: str) -> Numbers:
         """A kinematic quantity in global axes; a displacement includes the sag under the element's own load."""

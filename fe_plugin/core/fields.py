@@ -58,6 +58,11 @@ class Energy(Linear):
 
     weights: Sparse
 
+    def compact(self) -> "Energy":
+        """Without the values that no item uses."""
+        used = np.unique(self.weights.indices)
+        return Energy(self.values[:, used], Sparse(self.weights[:, used]))
+
     def at_steps(self) -> Numbers:
         swing = apply(self.weights, self.values**2)
         if not np.iscomplexobj(swing):

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_plugin.core.arrays import FORCES, Floats, Ints, Numbers, Sparse, sparse
+from fe_plugin.core.arrays import FORCES, Floats, Numbers
 from fe_plugin.core.cuts import Cuts
 from fe_plugin.core.elements.line import reciprocal
+from fe_plugin.core.energy import Energies
 from fe_plugin.core.equations import Equations
-from fe_plugin.core.fields import Energy, Fields, Linear, Stress
+from fe_plugin.core.fields import Fields, Linear, Stress
 from fe_plugin.core.motion import Motion
 from fe_plugin.core.reactions import Reactions, RigidForces
 from fe_plugin.core.structure import Probe
@@ -48,16 +49,9 @@ class Recovery:
         return Cuts(self.equations, *self._grid.locate_shown(np.array([0.0, 1.0])))
 
     @cached_property
-    def _energy(self) -> Sparse:
-        return self._energy_of(
-            np.repeat(np.arange(len(self._grid.shown_ends)), np.diff(self._grid.shown_ends).ravel() + 1)
-        )
-
-    def _energy_of(self, item: Ints) -> Sparse:
-        """Sums the energy of the first elements into the `item` that each has."""
-        springs = self.equations.system.springs
-        rows = np.arange(6 * len(item))
-        return sparse(reciprocal(springs[rows]) / 2, np.repeat(item, 6), rows, (item.max(initial=-1) + 1, len(springs)))
+    def _energy(self) -> Energies:
+        counts = np.diff(self._grid.shown_ends).ravel() + 1
+        return Energies(self.equations, np.arange(counts.sum()), np.repeat(np.arange(len(counts)), counts))
 
     def mesh(self, motion: Motion, wanted: Collection[str] | None = None) -> Fields:
         """What `arrays` needs to give the `wanted` arrays, or all."""
@@ -77,7 +71,7 @@ class Recovery:
             if needs("stress"):
                 fields["stress"] = _stress(self._cuts, forces)
         if needs("strain_energy"):
-            fields["strain_energy"] = Energy(motion.elastic, self._energy)
+            fields["strain_energy"] = self._energy(motion)
         if needs("rotation") and len(self.equations.system.dofs.hinges):
             fields["end_rotation"] = Linear(
                 self._ends.motion(motion, "displacement")[:, 3:].reshape(len(motion), 3, 2, -1)
@@ -149,9 +143,9 @@ class Recovery:
     def _in_cell(self, probe: Probe, cell: int) -> Callable[[Motion], Linear | None]:
         quantity, grid = probe.quantity, self._grid
         if quantity == "strain_energy":
-            weights = Sparse(self._energy_of(grid.cell)[[cell]])
-            rows = weights.indices
-            return lambda motion: Energy(motion.elastic[:, rows], Sparse(weights[:, rows]))
+            elements = grid.first[cell] + np.arange(grid.splits[cell])
+            energy = Energies(self.equations, elements, 0 * elements)
+            return lambda motion: energy(motion).compact()
         default = (
             _ENDS_AND_MIDDLE
             if quantity in ("stress", "strain")

@@ -107,6 +107,8 @@ def _lowest_factors(equations: Equations, geometric: Sparse, count: int) -> tupl
         complete = true == found
         missing = max(count - len(inverse), (true or 0) - found)
     states = known[np.argsort(-inverse, kind="stable")[:count]]
+    # The weight cannot see gaps in mixed deformations; one more iteration closes them.
+    states = equations.static(-apply(geometric, states[:, :unknowns]))
     work = -np.einsum("ki,ki->k", apply(geometric, states[:, :unknowns]), states[:, :unknowns])
     factors = np.sum(equations.energy_factors(states) ** 2, axis=1) / work
     order = np.argsort(factors, kind="stable")
