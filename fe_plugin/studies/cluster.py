@@ -93,12 +93,14 @@ class _Cluster(Executor):
         return local
 
     def _deliver(self, local: Future[Any], remote: Any) -> None:
+        from distributed.comm.core import CommClosedError
+
         if not local.set_running_or_notify_cancel():
             return
         try:
             local.set_result(pickle.loads(remote.result()))
         except BaseException as error:
-            lost = remote.cancelled() or self._client.status != "running"
+            lost = remote.cancelled() or isinstance(error, CommClosedError) or self._client.status != "running"
             local.set_exception(ExecutorLostError(self._lost) if lost else error)
 
 
