@@ -96,6 +96,8 @@ def _solve_case(request: Mapping[str, Any], out: Path, reply: _Reply) -> None:
 def _solve_mesh(request: Mapping[str, Any], out: Path, reply: _Reply) -> None:
     panel = request["panel"]
     mesh = read_mesh(Path(request["mesh"]))
+    if not len(mesh.lines):
+        raise InputError("The input has no lines. To take the edges of a surface as members, apply Extract Edges.")
     warnings = tuple(text.replace(request["mesh"], "the input") for text in mesh.warnings)
     mesh, supports = _supports(replace(mesh, name="the input", warnings=warnings), panel)
     mesh, members = _members(mesh, panel)
@@ -115,7 +117,7 @@ def _members(mesh: TaggedMesh, panel: Mapping[str, Any]) -> tuple[TaggedMesh, li
     """The panel amends a mesh that carries its own data, so that its other arrays, such as `mass`, still count."""
     arrays, ones = dict(mesh.cell_data), np.ones(len(mesh.lines))
     for choice, names in ("Material", ("E", "density")), ("Section", ("A",)):
-        if panel[choice] == "Arrays" and len(ones) and (missing := [name for name in names if name not in arrays]):
+        if panel[choice] == "Arrays" and (missing := [name for name in names if name not in arrays]):
             raise InputError(
                 f"{choice} is Arrays, and the input has no cell array {' or '.join(missing)}. Add it, or choose "
                 f"another {choice} in the Properties panel."
@@ -135,16 +137,16 @@ def _members(mesh: TaggedMesh, panel: Mapping[str, Any]) -> tuple[TaggedMesh, li
         section = Section(**entry["section"])
         if panel["Members"] == "Beam" and not section.Iy:
             raise InputError("Members is Beam, and Iy is 0. Give Iy, Iz and J, or set Members to Truss.")
-        names = ("A", "Iy", "Iz", "J") if panel["Members"] == "Beam" else ("A",)
+        numbers = ("A", "Iy", "Iz", "J") if panel["Members"] == "Beam" else ("A",)
         arrays = _without(arrays, "I", "Iy", "Iz", "J", "Ay", "Az", "Wy", "Wz")
-        arrays |= {name: ones * (getattr(section, name) or 0.0) for name in names}
+        arrays |= {name: ones * (getattr(section, name) or 0.0) for name in numbers}
     return replace(mesh, cell_data=arrays), [{"name": "panel", "on": "all", **entry}] if entry else []
 
 
 def _supports(mesh: TaggedMesh, panel: Mapping[str, Any]) -> tuple[TaggedMesh, list[dict[str, Any]]]:
     on: Any
     match panel["Supports"]:
-        case "Arrays" if "fix" in mesh.point_data or not len(mesh.lines):
+        case "Arrays" if "fix" in mesh.point_data:
             return mesh, []
         case "Arrays":
             raise InputError(
@@ -163,6 +165,9 @@ def _supports(mesh: TaggedMesh, panel: Mapping[str, Any]) -> tuple[TaggedMesh, l
                 mesh, on["array"] = replace(mesh, point_data={**mesh.point_data, "input_fix": array}), "input_fix"
         case "Group":
             on = panel["SupportGroup"]
+            # Results hold their groups as plain 0/1 arrays.
+            if not mesh.groups and on != "fix" and on in {**mesh.point_data, **mesh.cell_data}:
+                on = {"array": on, "value": 1}
         case _:
             on = None
     entries = [] if on is None else [{"name": "panel", "on": on, "fix": panel["Fix"].lower()}]

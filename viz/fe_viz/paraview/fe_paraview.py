@@ -359,7 +359,7 @@ MODAL_OPTIONS = [
 @smdomain.datatype(dataTypes=["vtkPolyData", "vtkUnstructuredGrid"], composite_data_supported=False)
 class FEModalAnalysis(Algorithm):
     def __init__(self) -> None:
-        Algorithm.__init__(self, MODAL_OPTIONS, inputType="vtkPointSet", outputType="vtkUnstructuredGrid")
+        Algorithm.__init__(self, MODAL_OPTIONS, inputType="vtkDataObject", outputType="vtkUnstructuredGrid")
         self._solved: Solution | None = None
         self._stamp: Any = None
         self._key: Any = None
@@ -381,11 +381,11 @@ class FEModalAnalysis(Algorithm):
                 if self.values[name] != self.options[name].default:
                     choice = self.options[name].when[0]
                     warn(f"{name} is not used, because {choice} is {self.values[choice]}.")
-            fresh = Solution()
-            file = save_mesh(mesh, fresh.folder)
-            key = digest(file), used
+            key = mesh_digest(mesh), used
             if self._solved is None or key != self._key or self._solved.reply.get("retry"):
-                self._solved, self._key = fresh.solve(used["SolverPython"], {"mesh": file, "panel": used}), key
+                fresh = Solution()
+                request = {"mesh": save_mesh(mesh, fresh.folder), "panel": used}
+                self._solved, self._key = fresh.solve(used["SolverPython"], request), key
             self._stamp = mesh.GetMTime(), self.GetMTime()
         self._solved.show("Steps", information)
 
@@ -393,9 +393,31 @@ class FEModalAnalysis(Algorithm):
         return not option.when or self.values[option.when[0]] in option.when[1:]
 
 
-def save_mesh(mesh: Any, folder: Path) -> str:
-    if not mesh.IsA("vtkPolyData") and not mesh.IsA("vtkUnstructuredGrid"):
+def mesh_digest(mesh: Any) -> str:
+    """A fingerprint of a mesh's points, cells and arrays."""
+    if mesh.IsA("vtkPolyData"):
+        cells, arrays = [mesh.GetVerts(), mesh.GetLines(), mesh.GetPolys(), mesh.GetStrips()], []
+    elif mesh.IsA("vtkUnstructuredGrid"):
+        cells, arrays = [mesh.GetCells()], [mesh.GetCellTypesArray()]
+    else:
         raise Refusal(f"A {mesh.GetClassName()} is not a line mesh. Apply Extract Edges or Merge Blocks first.")
+    if not mesh.GetNumberOfCells():
+        raise Refusal("The input has no lines.")
+    arrays += [mesh.GetPoints().GetData()]
+    arrays += [array for part in cells for array in (part.GetOffsetsArray(), part.GetConnectivityArray())]
+    for holder in mesh.GetPointData(), mesh.GetCellData(), mesh.GetFieldData():
+        arrays += map(holder.GetAbstractArray, range(holder.GetNumberOfArrays()))
+    found = hashlib.sha256()
+    for array in arrays:
+        found.update(repr((array.GetName(), array.GetDataType(), array.GetNumberOfValues())).encode())
+        if array.IsA("vtkDataArray") and not array.IsA("vtkBitArray"):
+            found.update(vtk_to_numpy(array).tobytes())
+        else:
+            found.update(repr(list(map(array.GetValue, range(array.GetNumberOfValues())))).encode())
+    return found.hexdigest()
+
+
+def save_mesh(mesh: Any, folder: Path) -> str:
     copy = mesh.NewInstance()
     copy.ShallowCopy(mesh)
     for holder in copy.GetPointData(), copy.GetCellData(), copy.GetFieldData():
@@ -463,13 +485,13 @@ class FEAnimateMode(Algorithm):
             count = int(numbered.GetTuple1(0))
         if not 1 <= mode <= count:
             raise Refusal(f"Mode is {mode}, and the input has {count} step(s). Choose from 1 to {count}.")
-        points = np.asarray(vtk_to_numpy(mesh.GetPoints().GetData()), float)
+        points = vtk_to_numpy(mesh.GetPoints().GetData()).astype(float)
         scale = self.values["ScaleFactor"] if self.values["Scaling"] == "Factor" else self._scale(mesh, points, shape)
         moved = vtkPoints()
         moved.SetData(numpy_to_vtk(points + scale * (shape * np.exp(2j * np.pi * asked_time(information))).real, True))
         factor = numpy_to_vtk(np.array([scale]), True)
         factor.SetName("scale")
-        output = vtkDataObject.GetData(information)
+        output: Any = vtkDataObject.GetData(information)
         output.ShallowCopy(mesh)
         output.SetPoints(moved)
         output.GetFieldData().AddArray(factor)

@@ -24,7 +24,13 @@ def start(plugin: str, file: str) -> None:
     scene, view = simple.GetAnimationScene(), simple.GetActiveViewOrCreate("RenderView")
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.GoToFirst()
-    simple.Show(source, view).LineWidth = 3
+    display = simple.Show(source, view)
+    display.LineWidth = 3
+    for array in {"displacement", "displacement_amplitude"} & set(source.PointData.keys()):
+        simple.ColorBy(display, ("POINTS", array, "Magnitude"))
+    low, high = source.GetDataInformation().GetBounds()[4:]
+    if high > low:
+        view.CameraFocalPoint, view.CameraPosition, view.CameraViewUp = [0, 0, 0], [-1, -2, 0.8], [0, 0, 1]
     simple.ResetCamera(view)
 
 
