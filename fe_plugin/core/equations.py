@@ -13,7 +13,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from fe_plugin.core.arrays import (
-    Flags,
     Floats,
     Ints,
     Numbers,
@@ -26,7 +25,8 @@ from fe_plugin.core.arrays import (
     transposed,
 )
 from fe_plugin.core.elements.line import reciprocal
-from fe_plugin.core.linalg.factor import Factor, factorize
+from fe_plugin.core.linalg.backends import Factor
+from fe_plugin.core.linalg.factor import Factorizer
 from fe_plugin.core.linalg.mixed import factorize_mixed, tree_groups
 from fe_plugin.core.system import System
 
@@ -187,7 +187,7 @@ class Equations:
         matrix = sum(terms[1:], terms[0])
         if len(self.mixed) and stiffness:
             return self._mixed_solver(matrix, stiffness + loss * self.system.loss_factors[self.mixed])
-        factor = factorize(matrix, self._inner)
+        factor = self._factorize(matrix)
         return Solver(factor, lambda forces, _: self.state(factor.solve(forces.T.astype(matrix.dtype, copy=False)).T))
 
     @cached_property
@@ -204,8 +204,8 @@ class Equations:
         return states
 
     @cached_property
-    def _inner(self) -> Flags:
-        """The unknowns of nodes that have two neighbours at most."""
+    def _factorize(self) -> Factorizer:
+        """Nodes that have two neighbours at most count as inside members."""
         system = self.system
         lines, dofs = system.grid.lines, system.dofs
         degree = np.bincount(lines.nodes.ravel(), minlength=len(system.grid.points) + len(dofs.hinges))
@@ -214,7 +214,7 @@ class Equations:
         moved = np.bincount(system.constraints.basis.indices, minlength=system.unknowns)
         shared = dofs.owner(system.constraints.lead[moved > 6])
         degree[shared] = 3
-        return np.asarray(degree[dofs.owner(self.lead)] <= 2)
+        return Factorizer(dofs.owner(self.lead), degree[dofs.owner(self.lead)] <= 2)
 
     @cached_property
     def _groups(self) -> Ints:

@@ -1,5 +1,6 @@
 """Undamped modes, with proof that none is missing."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ TOLERANCE = 1e-9
 SPREAD = 1e-6  # eigenvalues further apart than this ratio are found in separate passes
 MARGIN = 1e-4  # how far above the last eigenvalue the Sturm count is taken
 EQUAL = 1e-9  # relative; modes this close are one repeated mode
+_RETRIES = np.array([2.7, 13.0])  # further margins, if a shift falls too near an eigenvalue
 _DENSE = 200  # DOFs with mass
 
 
@@ -67,11 +69,12 @@ class ModeSearch:
         self._massed = np.flatnonzero(equations.mass.diagonal() > 0)
         self._available = len(self._massed)
         self._proved = 0.0
+        self._counted: tuple[float, int | None] = 0.0, None  # a Sturm count that was taken ahead of need
         self._random = np.random.default_rng(0)
 
     def lowest(self, count: int) -> Modes:
         """The lowest `count` modes, or all that there are, and any more that repeat the last."""
-        while len(self._values) < min(count, self._available) and self._extend(count - len(self._values)):
+        while len(self._values) < min(count, self._available) and self._extend(count - len(self._values), last=True):
             pass
         if not len(self._values):
             return self._below(0.0, complete=True)
@@ -95,8 +98,9 @@ class ModeSearch:
         """Find modes until they are as many as the Sturm count says."""
         if shift <= self._proved:
             return True
-        for nudged in shift * (1 + MARGIN * np.array([0, 2.7, 13.0])):
-            true = self._sturm(nudged)
+        early, early_count = self._counted
+        for nudged in early if shift <= early <= shift * (1 + MARGIN) else shift, *shift * (1 + MARGIN * _RETRIES):
+            true = early_count if nudged == early else self._sturm(nudged)
             if true is None:
                 continue
             self._equations.system.structure.limits.require("modes", true, "That frequency range")
@@ -115,8 +119,11 @@ class ModeSearch:
         except SingularError:
             return None
 
-    def _extend(self, count: int, repeated: bool = False) -> bool:
-        """Add about `count` of the lowest modes that are not yet known; False if there is none."""
+    def _extend(self, count: int, *, repeated: bool = False, last: bool = False) -> bool:
+        """Add about `count` of the lowest modes that are not yet known; False if there is none.
+
+        If they are the `last` that are wanted, the Sturm count above them is taken while they are polished.
+        """
         equations, massed = self._equations, len(self._massed)
         dense = massed <= max(_DENSE, 6 * (len(self._values) + count))
         vectors = 4 * massed if dense else 7 * count + 3 * len(self._values) + 60
@@ -124,7 +131,14 @@ class ModeSearch:
         inverse, shapes = self._dense(count) if dense else self._lanczos(count, repeated)
         if not len(inverse):
             return False
-        self._add(inverse, shapes)
+        if dense or not last or len(inverse) < count:
+            self._add(inverse, shapes)
+            return True
+        shift = (1 + 1.1 * MARGIN) / inverse[count - 1]
+        with ThreadPoolExecutor(1) as worker:
+            counting = worker.submit(self._sturm, shift)
+            self._add(inverse, shapes)
+            self._counted = shift, counting.result()
         return True
 
     def _flexibility(self, forces: Floats) -> Floats:
@@ -160,7 +174,7 @@ class ModeSearch:
         def operator(_: Floats, weighted: Floats) -> Floats:
             return self._flexibility(weighted)[:, : equations.unknowns]
 
-        block = min(count, 12) if repeated else 2 if count < 40 else 4
+        block = min(count, 12) if repeated else 1 if count < 30 else 4
         noise = self._random.standard_normal((block, equations.unknowns)) * equations.unit
         start = operator(noise, equations.inertia(noise))
         return largest_eigenpairs(operator, equations.inertia, start, count, TOLERANCE, SPREAD)

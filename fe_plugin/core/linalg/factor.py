@@ -1,16 +1,13 @@
-"""Factorisation of sparse symmetric matrices: real or complex, definite or not."""
+"""Factorisation of sparse symmetric matrices, real or complex, definite or not, by the quickest method that works."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Protocol
+from collections.abc import Callable, Iterable
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import splu
 
-from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, transposed
-from fe_plugin.core.linalg.blocks import dense_blocks, from_dense_blocks
+from fe_plugin.core.arrays import Flags, Ints, Sparse, components
+from fe_plugin.core.linalg.backends import Empty, Factor, SuperLU, Symbolic
+from fe_plugin.core.linalg.elimination import Elimination, Staged
 
 _SMALL = 1500  # unknowns; up to here SuperLU is the quicker
 _THIN, _WIDE = 40, 250  # band widths below which SuperLU wins, and above which nested dissection pays
@@ -22,112 +19,62 @@ class SingularError(ArithmeticError):
     """No method could factorise the matrix."""
 
 
-class Factor(Protocol):
-    def solve(self, rhs: Numbers) -> Numbers:
-        """Solve for a vector, or for each column."""
+class Factorizer:
+    """Factorises matrices on one set of unknowns, and reuses the ordering.
 
-    def negative(self) -> int | None:
-        """How many eigenvalues of the real matrix are negative, if the method can tell."""
+    `nodes` labels the unknowns by node, and `inner` marks those inside members, which are eliminated first.
+    """
 
+    def __init__(self, nodes: Ints, inner: Flags) -> None:
+        self._nodes, self._inner = nodes, inner
+        self._symbolic: dict[int, Symbolic] = {}  # by the size of the matrix
 
-class SuperLU:
-    """With diagonal pivots it is an LDLᵀ, six times quicker than with `pivoting`, which is the last resort."""
+    def __call__(self, matrix: Sparse) -> Factor:
+        large = matrix.shape[0] > _SMALL
+        methods: list[Callable[[], Factor]] = [
+            lambda: self._direct(matrix, self._nodes),
+            lambda: (
+                SuperLU(matrix) if large and _band_width(matrix) >= _THIN else self._supernodal(matrix, self._nodes, 0)
+            ),
+            lambda: SuperLU(matrix, pivoting=True),
+        ]
+        if large and self._inner.mean() > 0.5:
+            methods.insert(0, lambda: self._condensed(matrix))
+        return first_sound(matrix, methods)
 
-    def __init__(self, matrix: Sparse, pivoting: bool = False) -> None:
-        if pivoting:
-            self._lu = splu(sp.csc_array(matrix))
-        else:
-            options = {"SymmetricMode": True}
-            self._lu = splu(sp.csc_array(matrix), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    def _direct(self, matrix: Sparse, nodes: Ints) -> Factor:
+        if not len(nodes):
+            return Empty()
+        width = _band_width(matrix) if len(nodes) > _SMALL else 0
+        return SuperLU(matrix) if width < _THIN else self._supernodal(matrix, nodes, width)
 
-    def solve(self, rhs: Numbers) -> Numbers:
-        return np.asarray(self._lu.solve(rhs))
+    def _supernodal(self, matrix: Sparse, nodes: Ints, width: float) -> Factor:
+        known = self._symbolic.get(len(nodes))
+        factor = known and known.factor(matrix)
+        if factor is None:
+            self._symbolic[len(nodes)] = known = Symbolic(matrix, nodes, "metis" if width > _WIDE else "amd")
+            factor = known.factor(matrix)
+        assert factor is not None
+        return factor
 
-    def negative(self) -> int | None:
-        symmetric = np.array_equal(self._lu.perm_r, self._lu.perm_c)
-        return int(np.count_nonzero(self._lu.U.diagonal() < 0)) if symmetric else None
-
-
-class Supernodal:
-    """rslab's LDLᵀ with Bunch-Kaufman pivots."""
-
-    def __init__(self, matrix: Sparse, ordering: str = "amd") -> None:
-        import rslab
-
-        self._ldlt = rslab.ldlt(matrix, ordering=ordering, force_accept=True)
-
-    def solve(self, rhs: Numbers) -> Numbers:
-        if rhs.ndim == 1 or rhs.shape[1] == 1:
-            return np.asarray(self._ldlt.solve(np.ascontiguousarray(rhs.ravel()))).reshape(rhs.shape)
-        return np.asarray(self._ldlt.solve_many(rhs))
-
-    def negative(self) -> int | None:
-        _, negative, zero = self._ldlt.inertia
-        return None if zero else int(negative)
-
-
-class Elimination:
-    """Eliminates the unknowns `inner`, which must form small independent blocks, and leaves `rest` for the `outer`."""
-
-    def __init__(self, matrix: Sparse, inner: Flags, labels: Ints | None = None, *, balance: bool = False) -> None:
-        self.inner, self.outer = np.flatnonzero(inner), np.flatnonzero(~inner)
-        rows = Sparse(matrix[self.inner])
-        own, coupling = Sparse(rows[:, self.inner]), Sparse(rows[:, self.outer])
-        self._blocks, inverses = [], []
-        for index, blocks in dense_blocks(own, components(own) if labels is None else labels):
-            scale = _balancing(blocks) if balance else 1.0
-            self._blocks.append(blocks * scale)
-            inverses.append((index, np.linalg.inv(self._blocks[-1]) * scale))
-        self._inverse = from_dense_blocks(inverses, len(self.inner))
-        self._spread = self._inverse @ coupling
-        self._collect = self._spread.T
-        self.rest = Sparse(matrix[self.outer][:, self.outer]) - transposed(coupling) @ self._spread
-
-    def solve(self, rhs: Numbers, solve_rest: Callable[[Numbers], Numbers]) -> Numbers:
-        inner = rhs.take(self.inner, axis=0)
-        outer = solve_rest(rhs.take(self.outer, axis=0) - self._collect @ inner)
-        result = np.empty(rhs.shape, outer.dtype)
-        result[self.outer] = outer
-        result[self.inner] = self._inverse @ inner - self._spread @ outer
-        return result
-
-    def negative(self) -> int:
-        return sum(map(_negative_eigenvalues, self._blocks))
+    def _condensed(self, matrix: Sparse) -> Factor:
+        index = np.flatnonzero(self._inner)
+        labels = components(Sparse(matrix[index][:, index]))
+        small = np.bincount(labels)[labels] <= _LARGEST_BLOCK
+        if small.sum() < len(self._inner) / 2:
+            return self._direct(matrix, self._nodes)
+        chosen = np.zeros(len(self._inner), bool)
+        chosen[index[small]] = True
+        stage = Elimination(matrix, chosen, labels[small])
+        return Staged([stage], self._direct(stage.rest, self._nodes[~chosen]))
 
 
-class Staged:
-    """Eliminations, one after the other, and a factorisation of what they leave."""
-
-    def __init__(self, stages: list[Elimination], rest: Factor) -> None:
-        self._stages, self._rest = stages, rest
-        for stage in stages:
-            del stage.rest
-
-    def solve(self, rhs: Numbers) -> Numbers:
-        solve = self._rest.solve
-        for stage in reversed(self._stages):
-            solve = partial(stage.solve, solve_rest=solve)
-        return solve(rhs)
-
-    def negative(self) -> int | None:
-        rest = self._rest.negative()
-        return None if rest is None else rest + sum(stage.negative() for stage in self._stages)
+def factorize(matrix: Sparse) -> Factor:
+    return Factorizer(np.arange(matrix.shape[0]), np.zeros(matrix.shape[0], bool))(matrix)
 
 
-class _Empty:
-    def solve(self, rhs: Numbers) -> Numbers:
-        return rhs
-
-    def negative(self) -> int:
-        return 0
-
-
-def factorize(matrix: Sparse, inner: Flags | None = None) -> Factor:
-    """The quickest factorisation that passes a residual check. `inner` marks unknowns that lie inside members."""
-    return first_sound(matrix, _methods(matrix, inner))
-
-
-def first_sound(matrix: Sparse, methods: Iterator[Callable[[], Factor]]) -> Factor:
+def first_sound(matrix: Sparse, methods: Iterable[Callable[[], Factor]]) -> Factor:
+    """The first factorisation that passes a residual check."""
     for method in methods:
         try:
             with np.errstate(all="ignore"):
@@ -139,13 +86,6 @@ def first_sound(matrix: Sparse, methods: Iterator[Callable[[], Factor]]) -> Fact
     raise SingularError("the matrix is singular")
 
 
-def direct(matrix: Sparse) -> Factor:
-    if not matrix.shape[0]:
-        return _Empty()
-    width = _band_width(matrix) if matrix.shape[0] > _SMALL else 0
-    return SuperLU(matrix) if width < _THIN else Supernodal(matrix, "metis" if width > _WIDE else "amd")
-
-
 def _band_width(matrix: Sparse) -> float:
     """The mean width of the rows once they are ordered into a band: about the unknowns in a cut through the model."""
     order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
@@ -153,27 +93,6 @@ def _band_width(matrix: Sparse) -> float:
     place[order] = np.arange(len(order))
     filled = np.flatnonzero(np.diff(matrix.indptr))
     return float((place[filled] - np.minimum.reduceat(place[matrix.indices], matrix.indptr[filled])).sum() / len(order))
-
-
-def _methods(matrix: Sparse, inner: Flags | None) -> Iterator[Callable[[], Factor]]:
-    size = matrix.shape[0]
-    if inner is not None and size > _SMALL and inner.mean() > 0.5:
-        yield lambda: _condensed(matrix, inner)
-    yield lambda: direct(matrix)
-    yield lambda: SuperLU(matrix) if size > _SMALL and _band_width(matrix) >= _THIN else Supernodal(matrix)
-    yield lambda: SuperLU(matrix, pivoting=True)
-
-
-def _condensed(matrix: Sparse, inner: Flags) -> Factor:
-    index = np.flatnonzero(inner)
-    labels = components(Sparse(matrix[index][:, index]))
-    small = np.bincount(labels)[labels] <= _LARGEST_BLOCK
-    if small.sum() < len(inner) / 2:
-        return direct(matrix)
-    chosen = np.zeros(len(inner), bool)
-    chosen[index[small]] = True
-    stage = Elimination(matrix, chosen, labels[small])
-    return Staged([stage], direct(stage.rest))
 
 
 def backward_error(matrix: Sparse, factor: Factor) -> float:
@@ -186,19 +105,3 @@ def backward_error(matrix: Sparse, factor: Factor) -> float:
     solution = factor.solve(rhs)
     residual = np.abs(np.asarray(matrix @ solution) - rhs) / scale
     return float(residual.max() / ((magnitude @ np.abs(solution) + np.abs(rhs)) / scale).max())
-
-
-def _balancing(blocks: Numbers) -> Numbers:
-    """Factors sᵢsⱼ that bring the largest entry of every row of each block near 1."""
-    magnitude, scale = np.abs(blocks), np.ones(blocks.shape[:2])
-    for _ in range(3):
-        scale /= np.sqrt((magnitude * scale[:, None]).max(axis=2) * scale)
-    return np.asarray(scale[:, :, None] * scale[:, None])
-
-
-def _negative_eigenvalues(blocks: Numbers) -> int:
-    try:
-        np.linalg.cholesky(blocks)
-    except np.linalg.LinAlgError:
-        return int(np.count_nonzero(np.linalg.eigvalsh(blocks * _balancing(blocks)) < 0))
-    return 0

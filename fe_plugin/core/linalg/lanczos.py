@@ -36,7 +36,9 @@ def largest_eigenpairs(
             own[:] = weighted @ image.T
             scale = np.abs(projected.diagonal()[:end]).max(initial=0)
             image -= projected[coupled:end, done:end].T @ basis[coupled:end]
-            fresh, weighted, link = _orthonormal(image, weight, basis[:end], projected[:end, done:end], scale)
+            fresh, weighted, link = _orthonormal(
+                image, weight, basis[:end], projected[:end, done:end], scale, tolerance / 4
+            )
             projected[done:end, end : end + len(fresh)] = link.T
             coupled, done = done, end
             last = not len(fresh) or done + block > room
@@ -60,25 +62,28 @@ def largest_eigenpairs(
 
 
 def _orthonormal(
-    vectors: Floats, weight: Weight, basis: Floats, overlap: Floats, scale: float = 0.0
+    vectors: Floats, weight: Weight, basis: Floats, overlap: Floats, scale: float = 0.0, slack: float = 0.0
 ) -> tuple[Floats, Floats, Floats]:
     """Q, weight(Q) and R, with vectors = Rᵀ Q + Cᵀ basis; C is added to `overlap`.
 
-    Directions that are round-off beside `scale`, or beside the rest, are dropped.
+    Directions that are round-off beside `scale`, or beside the rest, are dropped. An overlap is left in if it can
+    disturb the eigenpairs by no more than the share `slack`.
     """
     link = np.eye(len(vectors))
     weighted = weight(vectors)
     for attempt in range(4):
-        shares = (weighted @ basis.T).T
-        if len(basis):
+        shares = basis @ weighted.T
+        squares, turn = np.linalg.eigh(weighted @ vectors.T)
+        if len(basis) and (attempt or not np.abs(shares).max() * scale < slack * squares[0]):
             vectors = vectors - shares.T @ basis
             overlap += shares @ link
             weighted = weight(vectors)
-        squares, turn = np.linalg.eigh(weighted @ vectors.T)
+            squares, turn = np.linalg.eigh(weighted @ vectors.T)
         keep = squares > max(1e-15 * squares[-1], 0 if attempt else (1e-14 * scale) ** 2)
         lengths = np.sqrt(squares[keep])
         mix = (turn[:, keep] / lengths).T
-        vectors, weighted, link = mix @ vectors, mix @ weighted, (turn[:, keep] * lengths).T @ link
+        vectors, weighted = (mix * x if mix.shape == (1, 1) else mix @ x for x in (vectors, weighted))
+        link = (turn[:, keep] * lengths).T @ link
         if not keep.any() or (lengths[0] > 1e-2 * lengths[-1] and lengths[0] > np.abs(shares).max(initial=0)):
             break
     return vectors, weighted, link

@@ -5,12 +5,15 @@ with the displacements of the node that hangs on it in a spanning tree. B makes 
 however small F is, and eliminating it adds flexibilities, which never cancel. The blocks also give the inertia.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, congruent, sparse
-from fe_plugin.core.linalg.factor import Elimination, Factor, Staged, SuperLU, factorize, first_sound
+from fe_plugin.core.linalg.backends import Factor, SuperLU
+from fe_plugin.core.linalg.elimination import Elimination, Staged
+from fe_plugin.core.linalg.factor import factorize, first_sound
 
 _MOST_NEIGHBOURS = 24  # past this, batches of small blocks are no match for a sparse solver
 
@@ -18,8 +21,8 @@ _MOST_NEIGHBOURS = 24  # past this, batches of small blocks are no match for a s
 class Refined:
     """A factorisation with one step of iterative refinement."""
 
-    def __init__(self, matrix: Sparse, factor: Factor) -> None:
-        self._matrix, self._factor = matrix, factor
+    def __init__(self, matrix: Sparse, method: Callable[[], Factor]) -> None:
+        self._matrix, self._factor = matrix, method()
 
     def solve(self, rhs: Numbers) -> Numbers:
         first = self._factor.solve(rhs)
@@ -51,11 +54,8 @@ def tree_groups(strain: Sparse, element: Ints, owner: Ints) -> Ints:
 
 
 def factorize_mixed(matrix: Sparse, groups: Ints) -> Factor:
-    def methods() -> Iterator[Callable[[], Factor]]:
-        yield lambda: Refined(matrix, _by_groups(matrix, groups))
-        yield lambda: Refined(matrix, SuperLU(matrix, pivoting=True))
-
-    return first_sound(matrix, methods())
+    methods = lambda: _by_groups(matrix, groups), lambda: SuperLU(matrix, pivoting=True)
+    return first_sound(matrix, (partial(Refined, matrix, method) for method in methods))
 
 
 def _by_groups(matrix: Sparse, groups: Ints) -> Factor:
