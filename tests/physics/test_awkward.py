@@ -24,7 +24,7 @@ from support.frames import (
     strict,
 )
 
-pytestmark = strict("supports leave 1 rigid")
+pytestmark = strict("supports leave 1 rigid", "lateral-torsional")
 
 
 def driven(model, at, force, ground=None):
@@ -122,7 +122,8 @@ def one_node():
 
 
 def links():
-    model = fe.Model(mesh(np.zeros((4, 3)), [])).supports(node(0), fix="all").masses(node(1, 3), mass=10)
+    model = fe.Model(mesh(np.zeros((4, 3)), [])).supports(node(0), fix="all").masses(node(1), mass=10)
+    model = model.masses(node(3), mass=10)
     for k in range(3):
         model = model.links([node(k), node(k + 1)], stiffness={"uz": 1e4 * (k + 1)})
     return driven(model, 2, [0, 0, 100], [0, 0, 1])

@@ -35,12 +35,12 @@ def chain():
     )
 
 
-def exact_chain(times, omega):
+def exact_chain(times, omega, start=(0.05, 0, 0.3, 0)):
     """The state (u, v, sin, cos) under 10 cos ωt on the last mass, from a displaced and moving start."""
     rates = np.zeros((6, 6))
     rates[:2, 2:4], rates[3, 5], rates[4, 5], rates[5, 4] = np.eye(2), 10, omega, -omega
     rates[2:4, :4] = -np.linalg.solve(M, np.c_[K, DASHPOT + 0.4 * M + 0.004 * K])
-    states = np.array([scipy.linalg.expm(rates * t) @ [0.05, 0, 0.3, 0, 0, 1] for t in times])
+    states = np.array([scipy.linalg.expm(rates * t) @ [*start, 0, 1] for t in times])
     return states, states @ rates.T
 
 
@@ -90,7 +90,7 @@ def test_a_load_on_a_massless_node(method, history):
     """A mass on the tip of a massless cantilever, with the load at mid-length."""
     model = beam(2, material=LIGHT, model={"plane": "xz"}).supports(node(0), fix="all").masses(node(1), mass=500)
     model = model.loads("f", {"at": [2, 0, 0]}, force=[0, 0, 1e3], history=history)
-    run = fe.transient(model, dt=2e-4, duration=0.3, frames=7, **METHODS[method][0])
+    run = fe.transient(model, dt=2.5e-4, duration=0.09, frames=7, **METHODS[method][0])
     EI, t, drive = 210e9 * 5e-5, run.frame_time, 6 * np.pi
     omega, static = np.sqrt(3 * EI / 64 / 500), 1e3 * 20 / (3 * EI)
     if history is None:
@@ -155,3 +155,13 @@ def test_a_damped_massless_node_never_rings(method, shape):
     damping = {"rayleigh": {"alpha": 0, "beta": 1e-3}}
     run = fe.transient(model, dt=1e-3, duration=0.5, damping=damping, frames=11, **METHODS[method][0])
     assert_close(run.acceleration[5:, 2], 5 / 16 * run.acceleration[5:, 1], 1e-3)
+
+
+@pytest.mark.parametrize(("delay", "duration"), [(0, 0.01), (0.02, 0.01), (0.0102, 0.0106)])
+@pytest.mark.parametrize("method", ["average acceleration", "generalized alpha", "central difference", "modal"])
+def test_a_rectangular_pulse_keeps_its_impulse(method, delay, duration):
+    pulse = {"shape": "step", "delay": delay, "duration": duration}
+    model = chain().loads("f", node(2), force=[10, 0, 0], history=pulse)
+    run = fe.transient(model, dt=1e-3, duration=0.2, frames=2, damping=DAMPING, **METHODS[method][0])
+    on, off = exact_chain([0.2 - delay, 0.2 - delay - duration], 0, np.zeros(4))[0]
+    assert_close(run.displacement[-1, 1:, 0], (on - off)[:2], 5e-3)

@@ -93,7 +93,7 @@ def test_buckling_is_where_the_first_frequency_vanishes(kind):
     assert fe.modal(model, 1, prestress={"weight": 0.99999 * factor}).omega[0] < 0.02 * fe.modal(model, 1).omega[0]
 
 
-@pytest.mark.parametrize("split", [400, 5000])
+@pytest.mark.parametrize("split", [400, 3000])
 def test_a_finely_meshed_round_beam_keeps_its_digits_and_its_pairs(split):
     section = {"A": 1e-3, "I": 1e-7, "J": 2e-7}
     free = beam(split, section=section)

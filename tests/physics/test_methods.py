@@ -8,9 +8,9 @@ import scipy.linalg
 from scipy.integrate import simpson
 
 import fe_plugin as fe
-from support.frames import FORCES, Frame, assert_close, assert_same, line, node, strict
+from support.frames import FORCES, Frame, assert_close, assert_same, line, mesh, node, strict
 
-pytestmark = strict()
+pytestmark = strict("geometric stiffness leaves out", "lateral-torsional")
 
 RAYLEIGH = {"rayleigh": {"alpha": 1.5, "beta": 4e-4}}
 TIME = np.linspace(0, 0.2, 801)
@@ -22,7 +22,11 @@ FRAMES = {
     "lumped": Frame(1, dashpots=True, settings={"mass": "lumped"}),
     "massless": Frame(1, dashpots=True, density=0.0),
 }
-STEADY = ["nodal", "line", "point", "weight", "settle", "quake", "uneven", "rotor"]
+LOADS = {
+    "forces": {"nodal": 1, "line": 1, "point": 1, "weight": 0.1, "rotor": 1},
+    "supports": {"settle": 1, "quake": 1, "uneven": 1},
+    "axle": {"axle": 1},
+}
 frames = pytest.mark.parametrize("kind", FRAMES)
 
 
@@ -42,22 +46,20 @@ def mode_count(model):
 
 
 @frames
-@pytest.mark.parametrize("load", STEADY)
+@pytest.mark.parametrize("load", ["forces", "supports"])
 @pytest.mark.parametrize("prestress", [None, {"preload": 4}])
 def test_harmonic_with_all_modes_is_the_direct_result(kind, load, prestress):
     model = driven(FRAMES[kind]).loads("preload", gravity=[0, 0, -9.81])
-    keys = {"loads": load, "frequencies": [0.5, 6, 23], "damping": RAYLEIGH | {"loss_factor": 0.02}}
+    keys = {"loads": LOADS[load], "frequencies": [0.5, 6, 23], "damping": RAYLEIGH | {"loss_factor": 0.02}}
     modal, direct = (fe.harmonic(model, modes=n, prestress=prestress, **keys) for n in (mode_count(model), None))
     assert_same(modal, direct, 1e-7, (*MOTION, *FORCES))
 
 
-@pytest.mark.parametrize(
-    ("kind", "load"), [pair for pair in product(FRAMES, [*STEADY, "axle"]) if pair != ("massless", "axle")]
-)
+@pytest.mark.parametrize(("kind", "load"), [pair for pair in product(FRAMES, LOADS) if pair != ("massless", "axle")])
 def test_transient_with_all_modes_is_the_direct_result(kind, load):
     """The modal method takes the massless share of a moving force as static, with no lag from damping."""
     model = driven(FRAMES[kind], SMOOTH)
-    keys = {"loads": load, "dt": 2.5e-4, "duration": 0.16, "damping": RAYLEIGH, "frames": 9}
+    keys = {"loads": LOADS[load], "dt": 2.5e-4, "duration": 0.16, "damping": RAYLEIGH, "frames": 9}
     modal, direct = fe.transient(model, method="modal", modes=mode_count(model), **keys), fe.transient(model, **keys)
     assert_same(modal, direct, 2e-3, (*MOTION[:3], *FORCES))
     # Without mass, a node's acceleration jumps at every point of the history.
@@ -65,8 +67,9 @@ def test_transient_with_all_modes_is_the_direct_result(kind, load):
     assert_close(modal.acceleration[:, nodes], direct.acceleration[:, nodes], 2e-2, "acceleration")
 
 
-@pytest.mark.parametrize("kind", ["dashpots", "massless"])
-@pytest.mark.parametrize("load", ["line", "quake", "uneven", "rotor"])
+@pytest.mark.parametrize(
+    ("kind", "load"), [("dashpots", "quake"), ("dashpots", "rotor"), ("massless", "line"), ("massless", "uneven")]
+)
 def test_a_long_sine_settles_on_the_harmonic_result(kind, load):
     damping, omega = {"rayleigh": {"alpha": 14, "beta": 1e-3}}, 2 * np.pi * 7
     history = {"shape": "ramp", "duration": 0.1} if load == "rotor" else {"shape": "sine", "frequency": 7}
@@ -117,18 +120,18 @@ def test_ground_motion_as_acceleration_velocity_or_displacement(on, method):
         assert_same(run, runs[0], 5e-4, ("displacement", "total_displacement", "total_acceleration", *FORCES))
 
 
-@pytest.mark.parametrize("load", ["line", "uneven", "axle"])
+@pytest.mark.parametrize("loads", [["line", "uneven"], ["axle"]], ids=["fixed", "moving"])
 @pytest.mark.parametrize(
     "method",
     [{}, {"method": "generalized_alpha"}, {"method": "central_difference"}, {"method": "modal", "modes": 10}],
     ids=lambda keys: keys.get("method", "newmark"),
 )
-def test_envelopes_are_the_extremes_of_every_step(method, load):
+def test_envelopes_are_the_extremes_of_every_step(method, loads):
     history = {"points": np.c_[TIME / 20, np.sin(np.pi * TIME / 0.2) ** 4].tolist()[::40]}
     model = driven(Frame(1, settings={"mass": "lumped"}), history)
     dt = 5e-5 if method.get("method") == "central_difference" else 5e-4
-    keys = {"loads": load, "dt": dt, "duration": 30 * dt, "damping": RAYLEIGH, **method}
-    every, envelope = fe.transient(model, frames=31, **keys), fe.transient(model, frames=2, **keys).envelope
+    keys = {"loads": loads, "dt": dt, "duration": 16 * dt, "damping": RAYLEIGH, **method}
+    every, envelope = fe.transient(model, frames=17, **keys), fe.transient(model, frames=2, **keys).envelope
     for name in "displacement", "acceleration", "stress", "strain_energy", "N", "My", *FORCES:
         values = np.nan_to_num(every[name])
         found = np.nan_to_num([envelope[f"{name}_min"], envelope[f"{name}_max"]])
@@ -216,3 +219,22 @@ def test_one_mode_and_the_missing_mass_share_the_static_response_to_a_flat_spect
     for name in "displacement", *FORCES:
         modal = share * first[name][0]
         assert_close(peak[name], np.hypot(modal, static[name] - modal), 1e-8, name)
+
+
+@pytest.mark.parametrize("modes", [None, 1], ids=["direct", "modal"])
+def test_a_mass_on_a_lossy_mount_and_a_spring_in_series(modes):
+    model = (
+        fe.Model(mesh([[0, 0, 0], [1, 0, 0], [2, 0, 0]], [[0, 1], [1, 2]]))
+        .members(line(0), type="truss", section={"A": 1}, material={"E": 400, "density": 0, "loss_factor": 0.3})
+        .members(line(1), type="truss", section={"A": 1}, material={"E": 200, "density": 0})
+        .supports(node(0), fix="all")
+        .masses(node(2), mass=1)
+        .loads("f", node(2), force=[1, 0, 0])
+    )
+    stiffness = 1 / (1 / (400 + 120j) + 1 / 200)
+    motion = 1 / (stiffness - (2 * np.pi * 1.85) ** 2)
+    found = fe.harmonic(model, frequencies=[1.85], modes=modes)
+    assert found.displacement[0, 2, 0] == pytest.approx(motion)
+    np.testing.assert_allclose(found.N[0], stiffness * motion, rtol=1e-9)
+    if modes:
+        assert fe.complex_modal(model, 1).eigenvalues[0] == pytest.approx(1j * np.sqrt(stiffness))

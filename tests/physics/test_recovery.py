@@ -6,7 +6,7 @@ import pytest
 import fe_plugin as fe
 from support.frames import STEEL, Frame, assert_close, line, mesh, node, strict
 
-pytestmark = strict()
+pytestmark = strict("geometric stiffness leaves out", "lateral-torsional")
 
 DAMPING = {"rayleigh": {"alpha": 1.5, "beta": 4e-4}}
 LOADS = ["line", "point", "weight", "settle", "quake", "uneven"]

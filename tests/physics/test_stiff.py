@@ -58,9 +58,8 @@ def assert_alike(analysis, models, tolerance):
 
 @pytest.mark.parametrize("analysis", ANALYSES)
 @pytest.mark.parametrize("material", [STEEL, LIGHT], ids=["heavy", "massless"])
-@pytest.mark.parametrize("factor", [1e12])
-def test_a_very_stiff_beam_acts_as_a_rigid_link(factor, material, analysis):
-    stiff = {"E": 210e9 * factor, "G": 80e9 * factor, "density": 0}
+def test_a_very_stiff_beam_acts_as_a_rigid_link(material, analysis):
+    stiff = {"E": 210e21, "G": 80e21, "density": 0}
     models = portal(rest=material, type="beam", section=SECTION, material=stiff), portal(rest=material, type="rigid")
     assert_alike(analysis, models, 1e-5)
 
