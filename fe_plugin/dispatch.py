@@ -214,4 +214,4 @@ def _initial(table: tables.Initial | None, built: Built) -> "Initial":
         for row, given in zip(values, (entry.displacement, entry.velocity), strict=True):
             if given is not None:
                 row[nodes, : len(given)] = given
-    return Initial(dofs=np.arange(values[0].size), values=values.reshape(2, -1))
+    return Initial(values=values)

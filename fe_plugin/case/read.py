@@ -35,10 +35,11 @@ def load_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> LoadedCase:
     path = Path(source)
     if path.suffix.lower() in _MESH_SUFFIXES:
         raise InputError(f"{path} is a mesh, and a case file is wanted. `fe-plugin init` writes one for a mesh.")
-    return LoadedCase(validate(Case, _data(path), file=str(path)), path.absolute().parent, path.stem)
+    return LoadedCase(validate(Case, read_data(path), file=str(path)), path.absolute().parent, path.stem)
 
 
-def _data(path: Path) -> Any:
+def read_data(path: Path) -> Any:
+    """A TOML or JSON file's content, before validation."""
     import json
 
     from fe_io.text import read_text

@@ -10,13 +10,26 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fe_plugin.core.arrays import Flags, Floats, Ints, Numbers, Sparse, from_blocks, padded, rigid_transfer, scaled_rows
+from fe_plugin.core.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Numbers,
+    Sparse,
+    from_blocks,
+    padded,
+    rigid_transfer,
+    scaled_rows,
+    stacked,
+)
 from fe_plugin.core.element_loads import Patterns, effects
 from fe_plugin.core.elements.line import POWERS, LineElement, reciprocal
 from fe_plugin.core.equations import Equations, apply
 from fe_plugin.core.grid import is_beam
 from fe_plugin.core.motion import Motion
 from fe_plugin.core.structure import TRUSS
+
+_BATCH = 20_000  # cuts whose operators are built at once, to bound the memory that building takes
 
 
 def weighted(factors: Numbers | None, rows: Sparse) -> Numbers:
@@ -104,6 +117,11 @@ class Cuts:
 
     @cached_property
     def _inertial(self) -> Sparse:
+        parts = [slice(start, start + _BATCH) for start in range(0, max(len(self.element), 1), _BATCH)]
+        rows = stacked([Cuts(self._equations, self.element[k], self._position[k])._inertial_by_cut() for k in parts])
+        return self._by_component(rows)
+
+    def _inertial_by_cut(self) -> Sparse:
         position, lumped = self._position, self._system.structure.lumped
         inside = (position > 0) & (position < 1) & (not lumped)
         carry = rigid_transfer(-position[:, None] * self._span).mT
@@ -116,7 +134,10 @@ class Cuts:
             )
             lengths = np.zeros((len(position), 6), passed.indptr.dtype)
             lengths[index] = np.diff(passed.indptr).reshape(-1, 6)
-            rows = rows + Sparse((passed.data, passed.indices, np.r_[0, np.cumsum(lengths)]), shape=rows.shape)
+            rows = rows + Sparse(
+                (passed.data, passed.indices, np.insert(np.cumsum(lengths, dtype=lengths.dtype), 0, 0)),
+                shape=rows.shape,
+            )
         return self._by_component(self._on_dofs(rows))
 
     @cached_property

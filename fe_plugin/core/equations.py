@@ -139,9 +139,13 @@ class Equations:
             [unknowns, apply(self._mixed_strain, unknowns) * self.system.springs[self.mixed]], axis=-1
         )
 
+    @cached_property
+    def _root_flexibility(self) -> Floats:
+        return np.sqrt(reciprocal(self.system.springs))
+
     def energy_factors(self, states: Floats) -> Floats:
         """Rows whose products are xᵀ K y without prestress, with none of the cancellation that K has."""
-        return np.asarray(apply(self.elastic, states) * np.sqrt(reciprocal(self.system.springs)))
+        return np.asarray(apply(self.elastic, states) * self._root_flexibility)
 
     def projected_stiffness(self, states: Floats) -> Floats:
         """X K Xᵀ."""
@@ -185,10 +189,11 @@ class Equations:
         terms += [self._lossy_stiffness * loss] if loss and self.system.loss_factors.any() else []
         terms += [] if extra is None else [extra]
         matrix = sum(terms[1:], terms[0])
+        del terms
         if len(self.mixed) and stiffness:
             return self._mixed_solver(matrix, stiffness + loss * self.system.loss_factors[self.mixed])
-        factor = self._factorize(matrix)
-        return Solver(factor, lambda forces, _: self.state(factor.solve(forces.T.astype(matrix.dtype, copy=False)).T))
+        factor, kind = self._factorize(matrix), matrix.dtype
+        return Solver(factor, lambda forces, _: self.state(factor.solve(forces.T.astype(kind, copy=False)).T))
 
     @cached_property
     def static(self) -> Solver:

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg.blas import dtrsm
 
 from fe_plugin.core.arrays import Floats, Sparse
 from fe_plugin.core.equations import Equations, apply
@@ -16,6 +16,7 @@ SPREAD = 1e-6  # eigenvalues further apart than this ratio are found in separate
 MARGIN = 1e-4  # how far above the last eigenvalue the Sturm count is taken
 EQUAL = 1e-9  # relative; modes this close are one repeated mode
 _RETRIES = np.array([2.7, 13.0])  # further margins, if a shift falls too near an eigenvalue
+_CROWDED = 300_000  # unknowns, past which a second factorisation waits, to save memory
 _DENSE = 200  # DOFs with mass
 
 
@@ -64,7 +65,6 @@ class ModeSearch:
         self._equations = equations
         rigid = np.zeros((0, equations.unknowns)) if equations.rigid is None else equations.rigid
         self._states = np.pad(rigid, ((0, 0), (0, len(equations.mixed))))
-        self._weights = equations.inertia(rigid)
         self._values, self._residual = np.zeros(len(rigid)), np.zeros(len(rigid))
         self._massed = np.flatnonzero(equations.mass.diagonal() > 0)
         self._available = len(self._massed)
@@ -131,7 +131,7 @@ class ModeSearch:
         inverse, shapes = self._dense(count) if dense else self._lanczos(count, repeated)
         if not len(inverse):
             return False
-        if dense or not last or len(inverse) < count:
+        if dense or not last or len(inverse) < count or equations.size > _CROWDED:
             self._add(inverse, shapes)
             return True
         shift = (1 + 1.1 * MARGIN) / inverse[count - 1]
@@ -145,9 +145,9 @@ class ModeSearch:
         """K⁻¹ f without the modes that are known."""
         if not len(self._values):
             return self._equations.static(forces)
-        count = self._equations.unknowns
-        states = self._equations.static(forces - forces @ self._states[:, :count].T @ self._weights)
-        return np.asarray(states - states[:, :count] @ self._weights.T @ self._states)
+        equations, shapes = self._equations, self._states[:, : self._equations.unknowns]
+        states = equations.static(forces - equations.inertia(forces @ shapes.T @ shapes))
+        return np.asarray(states - equations.inertia(states) @ shapes.T @ self._states)
 
     def _dense(self, count: int) -> tuple[Floats, Floats]:
         """With M = LᵀL, the eigenvalues of L K⁻¹ Lᵀ are 1 / ω²: massless DOFs drop out exactly."""
@@ -166,7 +166,8 @@ class ModeSearch:
         flexibility = motions[:, self._massed] @ root[:, self._massed].T
         inverse, turn = np.linalg.eigh((flexibility + flexibility.T) / 2)
         found = np.flatnonzero(inverse > SPREAD * max(inverse[-1], 0))[::-1][:count]
-        return inverse[found], (turn[:, found] / inverse[found]).T @ motions
+        shapes = (turn[:, found] / inverse[found]).T @ motions
+        return inverse[found], _orthonormal(shapes, equations.inertia(shapes) @ shapes.T) if len(found) else shapes
 
     def _lanczos(self, count: int, repeated: bool) -> tuple[Floats, Floats]:
         equations = self._equations
@@ -174,7 +175,7 @@ class ModeSearch:
         def operator(_: Floats, weighted: Floats) -> Floats:
             return self._flexibility(weighted)[:, : equations.unknowns]
 
-        block = min(count, 12) if repeated else 1 if count < 30 else 4
+        block = min(count, 12) if repeated else 1 if count < 100 else 4
         noise = self._random.standard_normal((block, equations.unknowns)) * equations.unit
         start = operator(noise, equations.inertia(noise))
         return largest_eigenpairs(operator, equations.inertia, start, count, TOLERANCE, SPREAD)
@@ -182,22 +183,31 @@ class ModeSearch:
     def _add(self, inverse: Floats, shapes: Floats) -> None:
         """One more inverse iteration measures the residuals and cleans massless DOFs; energies give the eigenvalues."""
         equations, count = self._equations, self._equations.unknowns
-        weighted = equations.inertia(shapes)
-        states = self._flexibility(weighted) / inverse[:, None]
-        weights = equations.inertia(states)
-        residual = np.sqrt(np.abs(np.einsum("ki,ki->k", states[:, :count] - shapes, weights - weighted)))
-        del weighted
-        mix = scipy.linalg.inv(np.linalg.cholesky(weights @ states[:, :count].T))
-        states, weights = mix @ states, mix @ weights
-        values = np.concatenate([equations.projected_stiffness(state[None])[0] for state in states])
-        order = np.argsort(np.r_[self._values, values], kind="stable")
-        self._values, self._residual = np.r_[self._values, values][order], np.r_[self._residual, residual][order]
-        self._states, self._weights = _merged(self._states, states, order), _merged(self._weights, weights, order)
+        states = np.empty((len(shapes), equations.size)) if len(equations.mixed) else shapes
+        residual, gram = np.empty(len(shapes)), np.zeros((len(shapes), len(shapes)))
+        size = max(8, int(5e5 // count))  # a few at a time, since fresh memory is slow
+        for part in (slice(start, start + size) for start in range(0, len(shapes), size)):
+            weighted = equations.inertia(shapes[part])
+            better = self._flexibility(weighted)
+            better /= inverse[part, None]
+            weights = equations.inertia(better)
+            weighted -= weights
+            shapes[part] -= better[:, :count]
+            residual[part] = np.sqrt(np.abs(np.einsum("ki,ki->k", shapes[part], weighted)))
+            states[part] = better
+            gram[part, : part.stop] = weights @ states[: part.stop, :count].T
+        states = _orthonormal(states, gram)
+        values = np.r_[self._values, [equations.projected_stiffness(state[None]).item() for state in states]]
+        order = np.argsort(values, kind="stable")
+        self._values, self._residual = values[order], np.r_[self._residual, residual][order]
+        self._states = np.concatenate([self._states, states]) if len(self._states) else states
+        if (np.diff(order) < 0).any():
+            self._states = self._states[order]
 
 
-def _merged(old: Floats, new: Floats, order: np.ndarray) -> Floats:
-    merged = np.concatenate([old, new]) if len(old) else new
-    return merged if (np.diff(order) > 0).all() else merged[order]
+def _orthonormal(rows: Floats, gram: Floats) -> Floats:
+    """Gram-Schmidt from the first row on, in place. It takes the round-off of low modes out of high ones."""
+    return np.asarray(dtrsm(1.0, np.linalg.cholesky(gram), rows.T, side=1, lower=1, trans_a=1, overwrite_b=1).T)
 
 
 def participation(modes: Modes) -> Floats:

@@ -20,9 +20,10 @@ class Prestress:
     grid: Grid
     tension: Floats  # (line, 2): at both ends
     moment: Floats  # the largest bending moment in each line
+    weighs: bool  # whether gravity is among the loads
 
     @classmethod
-    def of(cls, equations: Equations, motion: Motion) -> "Prestress":
+    def of(cls, equations: Equations, motion: Motion, weighs: bool) -> "Prestress":
         grid = equations.system.grid
         count = len(grid.lines)
         # Sampled at the Gauss points, so that a point force on a node stays out of the element.
@@ -30,7 +31,9 @@ class Prestress:
         forces = np.nan_to_num(cuts.forces(motion)[0]).reshape(6, 2, count)
         tension = forces[0].mean(axis=0)[:, None] + np.outer(forces[0, 1] - forces[0, 0], [-0.25, 0.25]) / _GAUSS
         scale = max(np.abs(forces[:3]).max(initial=0), np.abs(forces[3:]).max(initial=0) / grid.structure.size)
-        return cls(grid, np.where(np.abs(tension) > _NOISE * scale, tension, 0), np.abs(forces[4:]).max(axis=(0, 1)))
+        return cls(
+            grid, np.where(np.abs(tension) > _NOISE * scale, tension, 0), np.abs(forces[4:]).max(axis=(0, 1)), weighs
+        )
 
     def mesh_error(self, factor: float = 1.0) -> Floats:
         """For each line, the relative error (kh)⁴ / 720 of a cubic, with k² = `factor` · |N| / EI."""
@@ -50,7 +53,7 @@ class Prestress:
         parts = {
             "rigid [[constraints]]": (np.abs(reach) > tiny).any(),
             "[[links]] between distant nodes": ((grid.lines.kind == LINK) & (spans > tiny)).any(),
-            "the `offset` of masses": (np.abs(structure.masses.offset[:, structure.up]) > tiny).any(),
+            "the `offset` of masses": self.weighs and (np.abs(structure.masses.offset[:, structure.up]) > tiny).any(),
             "custom elements": len(structure.custom),
         }
         named = [name for name, present in parts.items() if present]

@@ -17,11 +17,16 @@ from fe_plugin.core.motion import Motion, forced_motion
 from fe_plugin.core.recovery import Reader
 
 _MOST_DASHPOTS = 400
+_LOSS_PASSES = 3
 
 
-def batch_size(equations: Equations, values: float = 2e5) -> int:
-    """How many steps to treat at once, so that an array of them has about so many values."""
-    return int(np.clip(values // equations.system.dofs.count, 1, 512))
+def batch_size(equations: Equations, values: float = 2e5, least: int = 24) -> int:
+    """How many steps to treat at once, so that an array of them has about so many values.
+
+    Fewer than `least` are slower together than one by one, because their arrays come out with very short rows.
+    """
+    size = min(int(values // equations.system.dofs.count), 512)
+    return size if size >= least else 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +116,7 @@ class Basis:
 
     def read(self, reader: Reader, coordinates: Numbers) -> Iterator[Fields]:
         """The fields of the rows of `coordinates`, a batch at a time."""
-        size = batch_size(self.equations, 1e6)
+        size = batch_size(self.equations, 1e6, least=2)
         for start in range(0, max(len(coordinates), 1), size):
             yield reader(self.motion(coordinates[start : start + size]))
 
@@ -158,9 +163,23 @@ def make_basis(modes: Modes, loading: Loading, damping: Damping, *, heavy: bool 
         sizes, turn = np.linalg.eigh(apply(equations.mass if heavy else equations.dashpots, shapes) @ shapes.T)
         extra, masses = turn.T[::-1] @ extra, np.where(heavy & (sizes > _no_mass(modes)), sizes, 0)[::-1]
     extra = np.r_[extra, _independent(modes, np.r_[loading.drive, loading.hysteretic], extra)]
+    extra = _with_loss_shapes(modes, extra)
     mass = np.r_[np.ones(len(modes)), masses, np.zeros(len(extra) - len(masses))]
     stiffness = np.r_[modes.values, np.ones(len(extra))]
     return Basis(modes, loading, damping, np.r_[modes.states, extra], mass, stiffness, tuple(warnings))
+
+
+def _with_loss_shapes(modes: Modes, extra: Floats) -> Floats:
+    """Add the static response to the loss forces of uneven loss factors, and to those of that response in turn."""
+    equations = modes.equations
+    loss = equations.system.loss_factors
+    if not loss.any() or not np.ptp(loss[equations.system.springs > 0]):
+        return extra
+    latest = np.r_[modes.states, extra]
+    for _ in range(_LOSS_PASSES):
+        latest = _independent(modes, apply(equations.strain.T, apply(equations.elastic, latest) * loss), extra)
+        extra = np.r_[extra, latest]
+    return extra
 
 
 def _no_mass(modes: Modes) -> float:

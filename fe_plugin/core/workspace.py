@@ -13,7 +13,7 @@ from fe_plugin.core.errors import InputError, counted
 from fe_plugin.core.grid import is_beam, make_grid
 from fe_plugin.core.linalg.factor import SingularError
 from fe_plugin.core.loading import Factors, Loading, make_loading
-from fe_plugin.core.loads import MovingForce, SupportMotion, Unbalance
+from fe_plugin.core.loads import Gravity, MovingForce, SupportMotion, Unbalance
 from fe_plugin.core.modes import Modes, ModeSearch, oriented
 from fe_plugin.core.motion import Motion
 from fe_plugin.core.prestress import Prestress
@@ -49,7 +49,7 @@ class Problem:
     def search(self) -> ModeSearch:
         return ModeSearch(self.equations)
 
-    @cached_property
+    @property
     def estimator(self) -> Estimator:
         return Estimator.of(self.equations.system)
 
@@ -104,7 +104,9 @@ class Problem:
         return loading, state, Motion(kinematics, elastic, elastic, inertial, total, ((signals[:1], loading.patterns),))
 
     def stressed_by(self, factors: Factors, purpose: str) -> Prestress:
-        return Prestress.of(self.equations, self.recovery.rigid.fill(self.static(factors, purpose)[2]))
+        loading, _, motion = self.static(factors, purpose)
+        weighs = any(isinstance(channel.load.action, Gravity) for channel in loading.channels)
+        return Prestress.of(self.equations, self.recovery.rigid.fill(motion), weighs)
 
     def under(self, prestress: Factors) -> "Problem":
         if not prestress:

@@ -95,3 +95,11 @@ def test_accuracy_under_prestress():
     model = model.loads("push", on=END, force=[-0.5 * np.pi**2 * 2.1e6 / 16, 0, 0])
     modes = fe.modal(model, modes=1, prestress="push", accuracy=1e-5)
     assert_allclose(modes.omega, (np.pi / 4) ** 2 * np.sqrt(2.1e6 / 78.5 / 2), rtol=1e-5)
+
+
+def test_subdivision_keeps_an_initial_velocity():
+    def energy(model):
+        drop = {"nodes": [{"on": "all", "velocity": [0, 0, -1]}]}
+        return fe.transient(model, dt=1e-3, duration=1e-3, initial=drop).energy["initial"]
+
+    assert_allclose(energy(beam(2, subdivide=8)), 314 / 2, rtol=1e-12)

@@ -62,7 +62,7 @@ class _Response:
 
     def motions(self) -> Iterator[Motion]:
         modes = self.basis.modes
-        size = batch_size(modes.equations, 1e6)
+        size = batch_size(modes.equations, 1e6, least=2)
         for start in range(0, len(self.rows), size):
             rows = self.rows[start : start + size]
             shapes = modes.states[:, : modes.equations.unknowns]

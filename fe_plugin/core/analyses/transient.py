@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fe_plugin.core.arrays import Floats, Ints, Sparse, picker, scaled_rows, transposed
+from fe_plugin.core.arrays import Floats, Ints, Sparse, picker, ranks, scaled_rows, transposed
 from fe_plugin.core.damping import Damping
 from fe_plugin.core.equations import Equations
 from fe_plugin.core.errors import InputError
 from fe_plugin.core.frequency_domain import short_of
+from fe_plugin.core.grid import Grid
 from fe_plugin.core.linalg.blocks import split_space
 from fe_plugin.core.loading import Factors, make_loading
 from fe_plugin.core.loads import SupportMotion, Unbalance
@@ -20,7 +21,7 @@ from fe_plugin.core.stepping.direct import Scheme
 from fe_plugin.core.stepping.envelope import Envelope
 from fe_plugin.core.stepping.massless import Directions
 from fe_plugin.core.stepping.runs import EnergyBalance, Recorder, run_direct, run_modal
-from fe_plugin.core.stepping.signals import coarse_step, make_signals, top_frequency
+from fe_plugin.core.stepping.signals import coarse_step, make_signals, top_frequency, with_impulses_kept
 from fe_plugin.core.superposition import Basis, make_basis
 from fe_plugin.core.workspace import ModeRequest, Problem, Workspace
 
@@ -68,12 +69,11 @@ class TransientResult(Result):
 
 @dataclass(frozen=True, eq=False)
 class Initial:
-    """A scaled `mode`, a released static state, or `values` (2, n) on `dofs`, which are NaN where not given."""
+    """A scaled `mode`, a released static state, or `values` (2, node, 6), which are NaN where not given."""
 
     mode: int | None = None
     amplitude: float = 0.0
     loads: Factors | None = None
-    dofs: Ints | None = None
     values: Floats | None = None
 
 
@@ -112,6 +112,8 @@ def transient(
         raise InputError("The model has no free DOF, so nothing moves. Set `subdivide` in [model], or remove supports.")
     loading = make_loading(problem.equations, loads)
     signals = make_signals(loading, dt, count)
+    if modes is None:
+        signals = with_impulses_kept(signals, loading, dt)
     warnings += [*loading.warnings, *signals.warnings, *coarse_step(loading, dt, modes is not None)]
     warnings += [
         f"The `phase` of load {channel.name!r} is for harmonic analyses. In time, "
@@ -162,11 +164,23 @@ def _initial_state(problem: Problem, initial: Initial) -> Floats:
         if any(isinstance(equations.system.structure.loads[name].action, SupportMotion) for name in initial.loads):
             raise InputError("`initial.loads` names a support motion, which cannot be released. Name forces only.")
         start[:1] = problem.static(initial.loads, "`initial.loads`")[1]
-    elif initial.dofs is not None and initial.values is not None:
+    elif initial.values is not None:
         for k, values in enumerate(initial.values):
-            given = ~np.isnan(values)
-            start[k] = _from_nodes(equations, initial.dofs[given], values[given])
+            values = _between_nodes(equations.system.grid, values) if k else values
+            given = np.flatnonzero(~np.isnan(values))
+            start[k] = _from_nodes(equations, given, values.flat[given])
     return start
+
+
+def _between_nodes(grid: Grid, values: Floats) -> Floats:
+    """Velocities (node, 6), interpolated on the nodes that subdivision adds between two that have one."""
+    rank = ranks(grid.splits)
+    inner = np.flatnonzero(rank)
+    share = (rank / grid.splits[grid.cell])[inner, None]
+    first, second = values[grid.structure.lines.nodes[grid.cell[inner]].T]
+    filled = np.pad(values, ((0, len(grid.points) - len(values)), (0, 0)), constant_values=np.nan)
+    filled[grid.lines.nodes[inner, 0]] = first * (1 - share) + second * share
+    return filled
 
 
 def _from_nodes(equations: Equations, dofs: Ints, values: Floats) -> Floats:
@@ -186,7 +200,7 @@ def _from_nodes(equations: Equations, dofs: Ints, values: Floats) -> Floats:
         )
     state = equations.state(unknowns * equations.unit)
     # Hinges, and the nodes that the solver adds, take the shape that the given nodes bend the elements into.
-    inner = np.flatnonzero(equations.lead >= 6 * len(grid.structure.points))
+    inner = np.flatnonzero((equations.lead >= 6 * len(grid.structure.points)) & ~np.isin(equations.lead, dofs))
     return Directions(equations, transposed(picker(inner, equations.unknowns)), inner).settled(state)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from fe_plugin.core.arrays import Ints, Numbers, Sparse, components, congruent, sparse, transposed
+from fe_plugin.core.arrays import Ints, Numbers, Sparse, components, sparse, transposed
 from fe_plugin.core.linalg.blocks import within
 
 
@@ -39,7 +39,7 @@ class SuperLU:
 class Symbolic:
     """rslab's ordering for a pattern, kept for every later matrix that fits in it.
 
-    The pattern is filled out to whole blocks between `nodes`, so that K, K − σM and the like all fit.
+    Terms cancel within the blocks of `nodes`, so those are filled out: then K − σM and the like fit where K does.
     """
 
     def __init__(self, matrix: Sparse, nodes: Ints, ordering: str) -> None:
@@ -47,8 +47,8 @@ class Symbolic:
 
         size = matrix.shape[0]
         on_nodes = sparse(1.0, np.arange(size), nodes, (size, int(nodes.max()) + 1))
-        ones = Sparse((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
-        pattern = within(congruent(congruent(ones, on_nodes), transposed(on_nodes)), components(matrix))
+        pattern = Sparse((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+        pattern = pattern + transposed(pattern) + within(on_nodes @ transposed(on_nodes), components(matrix))
         self._keys = _upper_entries(pattern)[0]
         self._keys.sort()
         self._analysis = rslab.analyze(pattern, path="ldlt", ordering=ordering, force_accept=True)

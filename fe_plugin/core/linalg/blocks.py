@@ -18,12 +18,15 @@ def dense_blocks(matrix: Sparse, labels: Ints) -> Iterator[tuple[Ints, Numbers]]
     place[by_size] = np.arange(len(sizes))
     order = np.argsort(place[labels], kind="stable")
     sorted_sizes = sizes[by_size]
-    rank, start = np.empty_like(order), np.empty_like(order)
+    rank, start = np.empty(len(order), np.int32), np.empty_like(order)
     rank[order] = ranks(sorted_sizes)
     row_length = np.repeat(sorted_sizes, sorted_sizes)
     start[order] = np.cumsum(row_length) - row_length
     flat = np.zeros(int(row_length.sum()), matrix.dtype)
-    flat[np.repeat(start, np.diff(matrix.indptr)) + rank[matrix.indices]] = matrix.data
+    places = np.repeat(start, np.diff(matrix.indptr))
+    places += rank[matrix.indices]
+    flat[places] = matrix.data
+    del places
     done = filled = 0
     for size, count in zip(*np.unique(sorted_sizes[sorted_sizes > 0], return_counts=True), strict=True):
         rows = size * count

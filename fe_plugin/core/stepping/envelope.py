@@ -55,6 +55,7 @@ def _combined(weights: Floats, field: Linear) -> Linear:
 def _tiles(field: Linear, steps: int) -> Iterator[tuple[np.ndarray, Linear]]:
     """Parts of a field, with the items that they cover. Items that are zero or NaN throughout are skipped."""
     values = field.values if isinstance(field, Stress) else field.values.reshape(len(field.values), -1)
+    values = np.ascontiguousarray(values)
     live = np.flatnonzero(np.abs(values).sum(axis=tuple(range(values.ndim - 1))) > 0)
     size = max(16, _TILE // (steps * values[0, ..., :1].size or 1))
     for start in range(0, len(live), size):

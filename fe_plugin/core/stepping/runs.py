@@ -119,7 +119,7 @@ def run_direct(
         meter.add(states, applied)
 
     # Recovery runs beside the integration, one batch behind it.
-    size, pending = batch_size(equations, 1e5), list[Future[None]]()
+    size, pending = batch_size(equations), list[Future[None]]()
     with ThreadPoolExecutor(1) as worker:
         for first in range(0, len(times), size):
             applied = forces(first, first + size)

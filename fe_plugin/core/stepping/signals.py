@@ -1,6 +1,6 @@
 """Each load channel's signal g, with ġ and g̈, on a grid of times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -71,6 +71,19 @@ def make_signals(loading: Loading, dt: float, count: int) -> Signals:
                 np.gradient(sides[1, index, 0, k], dt) if isinstance(action, Unbalance) else history(steps, 1, 1)
             )
     return Signals(times, index, sides[0], sides[2], sides[1, index], slope, start, tuple(warnings))
+
+
+def with_impulses_kept(signals: Signals, loading: Loading, dt: float) -> Signals:
+    """For methods that take a load as linear between steps: each jump moves the nearer step, to keep its impulse."""
+    at_steps, last = signals.after[signals.steps], len(signals.steps) - 1
+    jumps = signals.after - signals.before
+    jumps[:, :2, loading.supports] = 0
+    index = np.flatnonzero(jumps[1:-1].any(axis=(1, 2))) + 1
+    place = signals.times[index] / dt
+    share = place - np.ceil(place - 1e-9) + 1
+    np.add.at(at_steps, np.clip(np.round(place), 1, last).astype(np.intp), jumps[index] * (0.5 - share)[:, None, None])
+    at_steps[last] += signals.at_steps[last] - signals.after[-1]
+    return replace(signals, at_steps=at_steps)
 
 
 def top_frequency(loading: Loading, signals: Signals, dt: float) -> float:
