@@ -138,7 +138,7 @@ class Cuts:
                 (passed.data, passed.indices, np.insert(np.cumsum(lengths, dtype=lengths.dtype), 0, 0)),
                 shape=rows.shape,
             )
-        return self._by_component(self._on_dofs(rows))
+        return self._on_dofs(rows)
 
     @cached_property
     def _geometric(self) -> Sparse:

@@ -121,8 +121,10 @@ class Basis:
             yield reader(self.motion(coordinates[start : start + size]))
 
     def probe(self, reader: Reader, coordinates: Numbers) -> Fields:
-        """A few fields at many rows of `coordinates`."""
+        """The probes at many rows of `coordinates`."""
         count = coordinates.shape[1]
+        if not self.equations.system.structure.probes:
+            return {}
         if len(coordinates) <= count:
             return joined_fields(list(self.read(reader, coordinates)))
         unit = joined_fields(list(self.read(reader, np.eye(count, dtype=coordinates.dtype))))

@@ -9,7 +9,7 @@ import numpy as np
 from fe_plugin.core.arrays import Floats, Ints
 from fe_plugin.core.damping import Damping
 from fe_plugin.core.equations import apply
-from fe_plugin.core.fields import Fields, at_steps, joined_fields
+from fe_plugin.core.fields import Fields, at_steps
 from fe_plugin.core.loading import Loading
 from fe_plugin.core.motion import Motion, forced_motion
 from fe_plugin.core.recovery import Recovery
@@ -23,7 +23,8 @@ from fe_plugin.core.stepping.signals import Signals
 from fe_plugin.core.superposition import Basis, batch_size
 
 _CHUNK = 1024  # intervals of a modal run that are treated together
-_NEGLIGIBLE = 1e-10  # of the largest term of its kind, in a chunk
+# What an envelope may leave out, of the largest term of its kind: round-off, or in a large model the modes' own error.
+_NEGLIGIBLE, _LARGE = (1e-14, 1e-8), 20_000
 
 
 @dataclass(frozen=True)
@@ -197,7 +198,7 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
                 recorder.add_motion(first + k, coordinates[k : k + size], replay(first + k, coordinates[k : k + size]))
             return
         weights, rows = _compressed(basis, coordinates)
-        recorder.envelope.add_combinations(weights, joined_fields(list(basis.read(recorder.mesh, rows))))
+        recorder.envelope.add_combinations(weights, list(basis.read(recorder.mesh, rows)))
         recorder.add(first, coordinates, basis.probe(recorder.recovery.probes, coordinates))
 
     def stored(state: Floats) -> Floats:
@@ -237,5 +238,6 @@ def _compressed(basis: Basis, coordinates: Floats) -> tuple[Floats, Floats]:
         if largest:
             scale[part] = np.where(size > 0, largest / np.where(size > 0, size, 1), scale[part])
     left, values, right = np.linalg.svd(coordinates / scale, full_matrices=False)
-    rank = max(1, np.count_nonzero(values * np.abs(left).max(axis=0) > _NEGLIGIBLE))
+    negligible = _NEGLIGIBLE[basis.equations.unknowns > _LARGE]
+    rank = max(1, np.count_nonzero(values * np.abs(left).max(axis=0) > negligible))
     return left[:, :rank] * values[:rank], right[:rank] * scale
