@@ -22,6 +22,7 @@ _OURS = {
     *("element_type", "member", "release_start", "release_end", "section_shape", "section_size", "section_area"),
 }
 _SUFFIXES = ("_real", "_imag", "_amplitude", "_max", "_min")
+_LOAD_PREFIXES = ("force:", "moment:", "support_motion:", "line_load:")
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +165,7 @@ def _free_name(name: str, prefix: str, taken: Arrays) -> str:
     """The user's name for an array, unless a result or another array has it."""
     while name in taken or name in _OURS or any(name.removesuffix(end) in _OURS for end in _SUFFIXES):
         name = prefix + name
-    return name
+    return _free_name(prefix + name, prefix, taken) if name.startswith(_LOAD_PREFIXES) else name
 
 
 def _taken(values: Numbers, index: Ints) -> Numbers:

@@ -11,7 +11,7 @@ import numpy as np
 from fe_io import store
 from fe_io.series import Outcome
 from fe_plugin.case.boundary import file_errors
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 
 if TYPE_CHECKING:
     from pyvista import UnstructuredGrid
@@ -29,7 +29,10 @@ def write(
     stations: int | None = None,
     fields: Sequence[str] | None = None,
 ) -> Path:
-    """Write a result as NAME.pvd or NAME.vtkhdf, with its probes, envelope and cycles beside it. Returns the path."""
+    """Write a result as NAME.pvd or NAME.vtkhdf, and return the path.
+
+    Beside it go its probes, envelope and cycles, and NAME_model.vtu, which has the sections and axes that plots use.
+    """
     from fe_plugin.case.read import parse_output
 
     target = Path(path)
@@ -79,7 +82,7 @@ class StoredResult:
         return dict(self.outcome.table)
 
     def __repr__(self) -> str:
-        return f"<StoredResult {self.outcome.name!r}: {len(self.steps)} step(s)>"
+        return f"<StoredResult {self.outcome.name!r}: {counted(len(self.steps), 'step')}>"
 
     def __getattr__(self, name: str) -> Any:
         if name == "outcome" or name not in self.outcome.summary:
@@ -89,6 +92,9 @@ class StoredResult:
 
     def __getitem__(self, name: str) -> np.ndarray:
         with file_errors():
+            first = self.outcome.series.frame(0)
+            if name not in (known := [*first.point_data, *first.cell_data]):
+                raise KeyError(f"The stored result has no {name!r}. It has {', '.join(known) or 'no arrays'}.")
             return np.array([{**frame.point_data, **frame.cell_data}[name] for frame in self.outcome.series])
 
 
@@ -108,6 +114,9 @@ class StoredResults(Mapping[str, StoredResult]):
 
     def __len__(self) -> int:
         return len(self._stored)
+
+    def __repr__(self) -> str:
+        return f"<StoredResults: {', '.join(self)}>"
 
 
 def open_results(folder: PathLike) -> StoredResults:

@@ -36,7 +36,7 @@ def outcome_of(result: Result, depiction: Depiction, name: str, output: Output) 
         depiction.summary,
         table=_table(result),
         envelope=None if envelope is None else frame(_chosen(envelope[0], fields), _chosen(envelope[1], fields), {}),
-        members=None if output.stations is None else _members(result, depiction, output.stations),
+        members=_members(result, depiction, output.stations) if output.stations and len(result.lines) else None,
         cycles={key: series(steps, partial(_same, data)) for key, (steps, data) in result._cycles.items()},
     )
 

@@ -70,7 +70,7 @@ class _Book:
         self._due, self._changed = 0.0, False
         known: dict[str, Row] = {}
         if folder:
-            folder._acquire()
+            folder.acquire()
             known = recall(folder.path, {run.fingerprint for run in plan.runs})
         self.rows = [run.work if isinstance(run.work, Row) else known.get(run.fingerprint) for run in plan.runs]
         self.reused = sum(run.fingerprint in known for run in plan.runs)

@@ -14,7 +14,7 @@ from typing import Any
 from fe_io.text import read_bytes, resolve_path
 from fe_plugin._version import __version__
 from fe_plugin.case.boundary import file_errors
-from fe_plugin.case.read import _data, load_case, load_mesh
+from fe_plugin.case.read import load_case, load_mesh, read_data
 from fe_plugin.case.schema import Case
 from fe_plugin.case.validation import plain, validate
 from fe_plugin.core.errors import InputError
@@ -75,7 +75,7 @@ def _written(source: CaseSource) -> tuple[dict[str, Any], Path, str]:
     if isinstance(source, Mapping):
         return plain(source), Path.cwd(), ""
     try:
-        data = _data(Path(source)) if isinstance(source, str | os.PathLike) else None
+        data = read_data(Path(source)) if isinstance(source, str | os.PathLike) else None
     except InputError:
         data = None
     if not isinstance(data, dict):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from fe_io.errors import FileError
 from fe_io.series import Frame, Geometry, Outcome
 from fe_io.store.files import CASE, FORMAT, MODEL, SOLVED_MODEL, SUMMARY, make_folder, read_summary, write_json
 from fe_io.store.layout import Layout, Progress
@@ -19,6 +20,7 @@ from fe_io.store.vtu import write_grid
 
 REPORT = "report.html"
 MECHANISM = "mechanism.vtu"
+SWEEP = "sweep.csv"
 STALE = "This result is left from an earlier run, whose inputs may differ from case.json and model.vtu."
 
 
@@ -83,7 +85,7 @@ class ResultFolder:
         self, model: Geometry, case: Mapping[str, Any], header: Mapping[str, Any], keep: Collection[str] = ()
     ) -> None:
         """Lock the folder. `header` is the top of summary.json; `keep` names earlier analyses that are still valid."""
-        self._acquire()
+        self.acquire()
         try:
             require_free(self.path, (SUMMARY, CASE, MODEL), read_manifest(self.path))
             earlier = (self.stored_summary() or {}).get("analyses", {})
@@ -173,8 +175,10 @@ class ResultFolder:
 
     def _stage(self, change: Transaction, layout: Layout, progress: Progress | None) -> set[str]:
         """Write the outcome's files into the change. Returns the analyses that they replace."""
-        check_names([layout.outcome.name])
+        check_names([layout.outcome.name], alone=layout.alone)
         owners, files = read_manifest(self.path), layout.files
+        if SWEEP in owners and SWEEP in map(str.casefold, files):
+            raise FileError(f"{self.path / SWEEP} is the table of a sweep, and is not overwritten. Use another name.")
         require_free(self.path, files, owners)
         layout.write(change.new, progress)
         folded = {file.casefold() for file in files}
@@ -210,7 +214,8 @@ class ResultFolder:
             raise RuntimeError("Call begin() first")
         return self._run
 
-    def _acquire(self) -> None:
+    def acquire(self) -> None:
+        """Hold the folder's lock until `close`, and finish any change that a killed run left."""
         if self._lock:
             return
         with ExitStack() as stack:
@@ -225,7 +230,7 @@ class ResultFolder:
     def _change(self) -> Iterator[Transaction]:
         with ExitStack() as stack:
             if not self._lock:
-                self._acquire()
+                self.acquire()
                 stack.callback(self.close)
             try:
                 with transaction(self.path) as change:
@@ -249,8 +254,8 @@ def write_outcome(
     precision: str = "double",
     progress: Progress | None = None,
 ) -> None:
-    """Write the files of one outcome, without a summary.json, as safely as a run does.
+    """Write the files of one outcome, with its model and without a summary.json, as safely as a run does.
 
     `progress(done, total)` is called after each step.
     """
-    ResultFolder(folder)._write_alone(Layout(outcome, format, precision), progress)
+    ResultFolder(folder)._write_alone(Layout(outcome, format, precision, alone=True), progress)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fe_io.errors import FileError
-from fe_io.series import Outcome, Series
+from fe_io.series import Frame, Outcome, Series
 from fe_io.store.files import FORMAT
 from fe_io.store.pvd import step_files, write_pvd
 from fe_io.store.tables import write_table
@@ -22,6 +22,7 @@ class Layout:
     outcome: Outcome
     format: str
     precision: str
+    alone: bool = False  # of no run, so there is no model.vtu, and NAME_model.vtu stands in for it
 
     def __post_init__(self) -> None:
         if self.format not in ("pvd", "vtkhdf"):
@@ -49,6 +50,8 @@ class Layout:
             files.append(f"{self.outcome.name}.csv")
         if self.outcome.envelope is not None:
             files.append(f"{self.outcome.name}_envelope.vtu")
+        if self.alone:
+            files.append(f"{self.outcome.name}_model.vtu")
         return files
 
     @property
@@ -78,6 +81,9 @@ class Layout:
                 write_vtkhdf(folder / file, series, notes, single=single, tick=tick)
         if outcome.table:
             write_table(folder / f"{outcome.name}.csv", outcome.table)
+        if self.alone:
+            model_notes = {"model": outcome.model_summary}
+            GridWriter(outcome.model).write(folder / f"{outcome.name}_model.vtu", Frame(), model_notes)
         if outcome.envelope is not None:
             writer = GridWriter(outcome.series.geometry, single=single)
             writer.write(folder / f"{outcome.name}_envelope.vtu", outcome.envelope, notes)

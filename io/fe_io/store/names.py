@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from fe_io.errors import FileError
 
-_OWN_STEMS = ("model", "summary", "case", "sweep", "report", "mechanism")
 _OWN_FILES = ("model.vtu", "summary.json", "case.json", "sweep.csv", "report.html", "mechanism.vtu")
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
@@ -15,11 +14,14 @@ _DERIVED = re.compile(r"(.+?)(?:(?:_envelope|_members|_cycle_\d+)(?:\.pvd|\.vtu)
 _MOST_BYTES = 200
 
 
-def check_names(names: Iterable[str]) -> None:
-    """Raise FileError unless these analyses can have their files in one folder."""
+def check_names(names: Iterable[str], *, alone: bool = False) -> None:
+    """Raise FileError unless these analyses can have their files in one folder.
+
+    A result that is written `alone` may share its stem with a file of a run, as "model.pvd" does.
+    """
     seen: dict[str, str] = {}
     for name in names:
-        if fault := _fault(name):
+        if fault := _fault(name, alone):
             raise FileError(f"The analysis name {name!r} {fault}. Rename the analysis.")
         if (key := _folded(name)) in seen:
             raise FileError(
@@ -39,7 +41,7 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _fault(name: str) -> str | None:
+def _fault(name: str, alone: bool) -> str | None:
     if not name.strip():
         return "is empty"
     if match := _FORBIDDEN.search(name):
@@ -50,7 +52,7 @@ def _fault(name: str) -> str | None:
         return "is the name of a device on Windows"
     if len(name.encode()) > _MOST_BYTES:
         return f"is longer than {_MOST_BYTES} bytes"
-    for stem, file in zip(_OWN_STEMS, _OWN_FILES, strict=True):
-        if _folded(name) in (stem, file):
+    for file in _OWN_FILES:
+        if _folded(name) == file or (_folded(name) == file.partition(".")[0] and not alone):
             return f"collides with the output file {file}"
     return None

@@ -75,9 +75,7 @@ class StoredResults(Mapping[str, Outcome]):
         outcome = replace(outcome, summary=entry | {k: v for k, v in outcome.summary.items() if k == "part"})
         if entry.get("stale") or not (self.folder / MODEL).exists():
             return outcome
-        geometry = outcome.series.geometry
-        same = np.array_equal(self.model.points, geometry.points) and np.array_equal(self.model.lines, geometry.lines)
-        return replace(outcome, model=self.model) if same else outcome
+        return _on(outcome, self.model)
 
 
 def open_results(path: Path | str) -> StoredResults:
@@ -130,9 +128,22 @@ def _open_file(path: Path) -> tuple[Outcome, str]:
         return _with_companions(outcome, path.parent, files[1:]), name
     if match := re.fullmatch(r"_(members|envelope|cycle)(_\d+)?", path.stem.removeprefix(name)):
         summary["part"] = match[1]
+        if match[1] != "members" and f"{name}_model.vtu" in files:
+            outcome = _with_model(outcome, path.parent / Path(f"{name}_model.vtu").name)
     elif not summary and path.suffix.lower() == ".vtu":
         summary["type"] = "mechanism" if path.stem == "mechanism" else "step" if series.frame(0).point_data else "model"
     return outcome, name
+
+
+def _on(outcome: Outcome, model: Geometry) -> Outcome:
+    """`outcome` with this model, if it is the mesh of its steps."""
+    geometry = outcome.series.geometry
+    same = np.array_equal(model.points, geometry.points) and np.array_equal(model.lines, geometry.lines)
+    return replace(outcome, model=model) if same else outcome
+
+
+def _with_model(outcome: Outcome, path: Path) -> Outcome:
+    return _on(outcome, read_grid(path)[0]) if path.is_file() else outcome
 
 
 def _with_companions(outcome: Outcome, folder: Path, files: list[str]) -> Outcome:
@@ -145,6 +156,8 @@ def _with_companions(outcome: Outcome, folder: Path, files: list[str]) -> Outcom
             outcome = replace(outcome, table=read_table(path))
         elif suffix == "_envelope.vtu":
             outcome = replace(outcome, envelope=read_grid(path)[1])
+        elif suffix == "_model.vtu":
+            outcome = _with_model(outcome, path)
         elif suffix == "_members.pvd":
             outcome = replace(outcome, members=_read_series(path)[0])
         elif match := re.fullmatch(r"_cycle_(\d+)\.pvd", suffix):

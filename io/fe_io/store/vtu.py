@@ -27,6 +27,7 @@ _KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
 # ParaView 5.11 with expat 2.6 or later parses one more 4096-byte read as XML after this tag, so that read is blanks.
 _APPENDED = b'<AppendedData encoding="raw">' + b" " * 8192 + b"\n_"
 _MOST_LISTED_LABELS = 256
+_VTK_VERTEX = 1
 
 
 def attribute(text: str) -> str:
@@ -67,16 +68,21 @@ class _Block:
 
 
 class GridWriter:
-    """Writes steps on one geometry, which it packs once. `single` applies to results: the mesh keeps its digits."""
+    """Writes steps on one geometry, which it packs once. `single` applies to results: the mesh keeps its digits.
+
+    A model with no lines gets a vertex on each node and no cell arrays, as meshio reads no file without cells.
+    """
 
     def __init__(self, geometry: Geometry, *, single: bool = False) -> None:
         self._single = single
         self._nodes, self._cells = len(geometry.points), len(geometry.lines)
         self._points = _Block("Points", pack(np.asarray(geometry.points, dtype=float)))
+        cells = geometry.lines if self._cells else np.arange(self._nodes)[:, None]
+        self._written_cells = len(cells)
         self._topology = [
-            _Block("connectivity", pack(np.ravel(geometry.lines).astype(np.int32))),
-            _Block("offsets", pack(2 * np.arange(1, self._cells + 1, dtype=np.int32))),
-            _Block("types", pack(np.full(self._cells, VTK_LINE, np.uint8))),
+            _Block("connectivity", pack(np.ravel(cells).astype(np.int32))),
+            _Block("offsets", pack(cells.shape[1] * np.arange(1, len(cells) + 1, dtype=np.int32))),
+            _Block("types", pack(np.full(len(cells), VTK_LINE if self._cells else _VTK_VERTEX, np.uint8))),
         ]
         self._point_data = pack_all(geometry.point_data, self._nodes)
         self._cell_data = pack_all(geometry.cell_data, self._cells)
@@ -111,11 +117,11 @@ class GridWriter:
             *_blocks({}, fields),
             *self._legend,
             "</FieldData>",
-            f'<Piece NumberOfPoints="{self._nodes}" NumberOfCells="{self._cells}">',
+            f'<Piece NumberOfPoints="{self._nodes}" NumberOfCells="{self._written_cells}">',
             f'<PointData Vectors="{vectors}">' if vectors else "<PointData>",
             *_blocks(self._point_data, points),
             "</PointData>\n<CellData>",
-            *_blocks(self._cell_data, cells),
+            *(_blocks(self._cell_data, cells) if self._cells else ()),
             "</CellData>\n<Points>",
             self._points,
             "</Points>\n<Cells>",
@@ -168,7 +174,8 @@ def _parse(content: NDArray[np.uint8]) -> tuple[Geometry, Frame, dict[str, Any]]
         tags = root.iterfind(f".//{parent}/DataArray")
         return {tag.attrib["Name"]: _array(tag, data) for tag in tags if ("fe_kept" in tag.attrib) == kept}
 
-    lines = arrays("Cells")["connectivity"].reshape(-1, 2).astype(np.intp)
+    cells = arrays("Cells")
+    lines = cells["connectivity"][: 2 * np.count_nonzero(cells["types"] == VTK_LINE)].reshape(-1, 2).astype(np.intp)
     geometry = Geometry(
         arrays("Points")["Points"], lines, arrays("PointData", kept=True), arrays("CellData", kept=True)
     )
