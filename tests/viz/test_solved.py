@@ -95,3 +95,7 @@ def test_the_report_has_every_analysis(solved, monkeypatch):
     assert text.count("<h3>Modes</h3>") == 4
     assert f">{-LINE * SPAN**2 / 8:g}<" in text
     assert f">{solved[0]['modal'].frequency_hz[0]:.6g}<" in text
+    for words in ("RMS of the factor on the loads", "<td>third.z</td><td>displacement</td>", "Damped frequency (Hz)"):
+        assert words in text
+    assert f"x = 0, y = 0, z = {LINE * SPAN:g}" in text
+    assert not re.search(r"<th>(repeats of last|seconds|rms|dofs|total mass|frequency hz)<", text)

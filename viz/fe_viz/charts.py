@@ -157,7 +157,7 @@ def _effective_mass(axes: Axes, outcome: Outcome) -> None:
     axes.axhline(90, color=theme.MUTED, linewidth=0.8, linestyle=":")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_ylim(0, 103)
-    _dress(axes, "Modes", "Cumulative effective mass (%)")
+    _dress(axes, "Modes", "Cumulative mass (%)")
     axes.margins(x=0.02)
 
 

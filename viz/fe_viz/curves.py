@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fe_io.errors import FileError
 from fe_io.series import ELEMENT_TYPES, Frame, Geometry, Outcome
 from fe_viz.steps import is_unsigned, kind
 
@@ -70,6 +71,10 @@ class Curves:
     samples: int
     # (element, sample): the points of `outcome.members`, if those are the samples.
     stations: NDArray[np.intp] | None = None
+
+    def __post_init__(self) -> None:
+        if not len(self.outcome.model.lines):
+            raise FileError("This model has no lines or links to draw. Chart its probes, or open it in ParaView.")
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:

@@ -5,6 +5,7 @@ Without OpenGL, VTK claims to support it and then crashes at the first render, s
 
 import subprocess
 import sys
+import threading
 from functools import cache
 
 from fe_io.errors import FileError
@@ -19,11 +20,22 @@ window.Render()
 print(window.GetClassName() if window.SupportsOpenGL() else "")
 """
 _WITHOUT_SCREEN = ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow")
+_ONE_TRIAL = threading.Lock()
+
+
+def start_trial() -> None:
+    """Let the trial run while the caller imports PyVista."""
+    threading.Thread(target=window_class, daemon=True).start()
+
+
+def window_class() -> str | None:
+    """The class of VTK render window that works here, if any."""
+    with _ONE_TRIAL:
+        return _try_window()
 
 
 @cache
-def window_class() -> str | None:
-    """The class of VTK render window that works here, if any."""
+def _try_window() -> str | None:
     try:
         trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL], capture_output=True, text=True, timeout=120)
     except (OSError, subprocess.TimeoutExpired):

@@ -1,13 +1,16 @@
 """The supports, loads and masses of a model, as places and directions for any renderer."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fe_io.series import Geometry
 from fe_viz.curves import Floats, extent, unit
 
 _LOAD_KINDS = ("force", "moment", "support_motion", "line_load")
+_ALONG = np.cos(np.radians(10))
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,10 @@ class Arrows:
     kind: str
     tips: Floats
     vectors: Floats
+
+    @property
+    def ends(self) -> Floats:
+        return np.vstack([self.tips, self.tips - self.vectors])
 
 
 def flags(model: Geometry, name: str) -> Floats:
@@ -54,11 +61,14 @@ def hinges(model: Geometry) -> Floats:
     return np.vstack([place[at] for place, at in zip((ends[:, 0] + inset, ends[:, 1] - inset), released, strict=True)])
 
 
-def loads(model: Geometry) -> list[Arrows]:
-    """Each load's longest arrow is a set share of the model's size. Loads at the same places are stacked."""
+def loads(model: Geometry, gap: float = 0.0) -> list[Arrows]:
+    """Each load's longest arrow is a set share of the model's size. Loads at the same places are stacked.
+
+    An arrow keeps `gap` from a node with a mass, and is never drawn inside a member.
+    """
     size = extent(model.points)
     found: list[Arrows] = []
-    tails: dict[bytes, Floats] = {}
+    stacked: dict[bytes, Floats] = {}
     for name, values in {**model.point_data, **model.cell_data}.items():
         kind, colon, load = name.partition(":")
         if not colon or kind not in _LOAD_KINDS or values.shape[1:] != (3,) or not values.any():
@@ -72,9 +82,33 @@ def loads(model: Geometry) -> list[Arrows]:
         longest = size * (0.12 if kind != "line_load" and len(tips) < 30 else 0.06)
         vectors = unit(vectors) * longest * np.maximum(0.3, lengths / lengths.max())
         place = tips.tobytes() + (np.round(unit(vectors), 2) + 0).tobytes()
-        found.append(Arrows(load, kind, tails.get(place, tips), vectors))
-        tails[place] = found[-1].tips - vectors
+        pulls = np.zeros((len(tips), 1), bool)
+        if kind != "line_load":
+            tips, pulls = _in_the_open(model, np.flatnonzero(acting), unit(vectors), gap or 0.015 * size)
+        near = stacked.get(place, tips)
+        found.append(Arrows(load, kind, near + pulls * vectors, vectors))
+        stacked[place] = near + np.where(pulls, vectors, -vectors)
     return found
+
+
+def _in_the_open(model: Geometry, nodes: NDArray[np.intp], along: Floats, gap: float) -> tuple[Floats, Any]:
+    """Where each arrow touches its node, and whether it pulls, as it does if a member lies where it would push from.
+
+    With a member on both sides, it pushes from beside them.
+    """
+    direction = np.zeros_like(model.points)
+    direction[nodes] = along
+    chord = unit(np.diff(model.points[model.lines], axis=1))
+    cosine = (direction[model.lines] * chord).sum(axis=2) * [1, -1]
+    ahead, behind = (np.isin(nodes, model.lines[sign * cosine > _ALONG])[:, None] for sign in (1, -1))
+    beside = np.zeros_like(model.points)
+    if "local_z" in model.cell_data:
+        cell, end = np.nonzero(cosine < -_ALONG)
+        beside[model.lines[cell, end]] = model.cell_data["local_z"][cell]
+    pulls = behind & ~ahead
+    clear = flags(model, "point_mass").reshape(len(model.points), -1)[nodes].any(axis=1, keepdims=True)
+    shift = np.where(ahead & behind, 1.4 * beside[nodes], clear * np.where(pulls, along, -along))
+    return model.points[nodes] + gap * shift, pulls
 
 
 def _spread(ends: Floats, values: Floats, spacing: float) -> tuple[Floats, Floats]:

@@ -8,12 +8,21 @@ import numpy as np
 
 from fe_io.store import StoredResults
 from fe_io.store.files import SUMMARY
+from fe_viz.report.facts import components
 from fe_viz.report.markup import Html, join, note, table, tag, tree
 from fe_viz.report.peaks import group_masks
 from fe_viz.report.pictures import model_picture
 
 # Inputs are shown as typed, not rounded.
 _ALL_DIGITS = 15
+_MODEL_LABELS = {
+    "nodes": "Nodes",
+    "elements": "Elements",
+    "dofs": "Free degrees of freedom",
+    "plane": "Plane",
+    "up": "Upward axis",
+    "mass": "Mass",
+}
 
 
 def subtitle(results: StoredResults) -> str:
@@ -36,10 +45,7 @@ def notices(results: StoredResults) -> Html:
 
 def model(results: StoredResults) -> Html:
     summary, geometry = results.summary.get("model", {}), results.model
-    facts = {
-        key.replace("_", " "): value for key, value in summary.items() if key != "groups" and value not in (None, {})
-    }
-    facts["extent in x, y, z"] = np.ptp(geometry.points, axis=0).tolist()
+    facts = _model_facts(summary, np.ptp(geometry.points, axis=0).tolist())
     lengths = np.linalg.norm(np.diff(geometry.points[geometry.lines], axis=1)[:, 0], axis=1)
     rows = [
         *((name, "elements", int(at.sum()), lengths[at].sum()) for name, at in group_masks(geometry, summary, 1)),
@@ -47,6 +53,18 @@ def model(results: StoredResults) -> Html:
     ]
     groups = [tag("h3", "Groups"), table(["Group", "Of", "Count", "Length"], rows)] if rows else []
     return join([model_picture(geometry, summary), tree(facts), *groups])
+
+
+def _model_facts(summary: Mapping[str, Any], spans: list[float]) -> dict[str, Any]:
+    centre, left_out = summary.get("centre_of_mass"), summary.get("left_out", {})
+    rows = {label: summary.get(key) for key, label in _MODEL_LABELS.items()} | {
+        "Centre of mass": centre and components(dict(zip("xyz", centre, strict=True)), max(spans)),
+        "Extent": components(dict(zip("xyz", spans, strict=True))),
+        "Nodes where nothing stiffens a direction": ", ".join(
+            f"{count:,} in {name}" for name, count in left_out.items()
+        ),
+    }
+    return {label: value for label, value in rows.items() if value not in (None, "")}
 
 
 def inputs(case: Mapping[str, Any]) -> Html:

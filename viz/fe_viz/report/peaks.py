@@ -126,6 +126,8 @@ def _extremes(outcome: Outcome) -> tuple[Extremes, Extremes, bool]:
             reactions = reactions.widened(
                 _columns(frame.point_data, ("reaction_force", "reaction_moment"), variant, nodes)
             )
+    if not cells:
+        return forces, reactions, False
     curves = Curves.of(outcome)
     stations = curves.stations is not None and outcome.envelope is None
     for k in range(len(outcome.series) * stations):

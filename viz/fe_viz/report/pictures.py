@@ -1,5 +1,4 @@
-"""The report's pictures, from PyVista where there is OpenGL and import numpy as np
-from matplotlib where there is none."""
+"""The report's pictures, from PyVista where there is OpenGL and from matplotlib where there is none."""
 
 import io
 from collections.abc import Iterator, Mapping
@@ -20,9 +19,12 @@ from fe_viz.steps import caption, choose, envelope_of, has_modes, kind
 
 _MOST_MODES = 12
 _SIZE = (780, 540)
+_NO_LINES = "The model has no lines to draw."
 
 
 def model_picture(model: Geometry, summary: Mapping[str, Any]) -> Html:
+    if not len(model.lines):
+        return note(_NO_LINES)
     if window_class():
         return image(_shot(fe_viz.plot_model(model, summary, show=False, size=(1300, 760))), "The model")
     return image(_png(sketches.sketch_model(model, summary)), "The model")
@@ -30,6 +32,8 @@ def model_picture(model: Geometry, summary: Mapping[str, Any]) -> Html:
 
 def result_pictures(outcome: Outcome) -> Html:
     """The first modes; or the largest response, with its main section forces."""
+    if not len(outcome.model.lines):
+        return note(_NO_LINES)
     frame = outcome.series.frame(0)
     if not frame.point_data and not frame.cell_data:
         return note("No fields were stored.")

@@ -36,7 +36,7 @@ def sketch_shape(shape: Shape) -> Figure:
 
 def sketch_model(model: Geometry, summary: Mapping[str, Any]) -> Figure:
     arrows = symbols.loads(model)
-    camera = Camera.facing(np.vstack([model.points, *(each.tips - each.vectors for each in arrows)]), summary)
+    camera = Camera.facing(np.vstack([model.points, *(each.ends for each in arrows)]), summary)
     figure, axes = _sheet("Model", (10, 5.8))
     _lines(axes, camera.project(model.points[model.lines]), colors=theme.STEEL, linewidths=_width(len(model.lines)))
     supports = symbols.supports(model, summary.get("plane"))
@@ -54,7 +54,7 @@ def sketch_model(model: Geometry, summary: Mapping[str, Any]) -> Figure:
         colour = theme.LOADS[names.index(each.load) % len(theme.LOADS)]
         tails, vectors = camera.project(each.tips - each.vectors)[:, :2], camera.project(each.vectors)[:, :2]
         axes.quiver(*tails.T, *vectors.T, color=colour, angles="xy", scale_units="xy", scale=1, width=0.003)
-        axes.update_datalim(tails)
+        axes.update_datalim(camera.project(each.ends)[:, :2])
         key[f"load {each.load}".replace("$", r"\$")] = axes.scatter([], [], 80, colour, marker=">")
     if key:
         figure.legend(key.values(), key, loc="outside right upper", frameon=False)

@@ -15,6 +15,8 @@ from fe_viz.scenes.solids import choose_style, members, tube_radius
 from fe_viz.scenes.stage import Stage, staged
 
 _MOST_TRIADS = 400
+_LARGEST_SYMBOL = 0.03  # of the model's size
+_SYMBOL_REACH = np.array([(-1.5, -2.0), (1.5, 1.0)])  # across and up the picture, in symbol sizes
 _MARKS = {"fixed": "■", "pinned": "▲", "partly held": "●", "spring support": "◇"}
 _LIT = {"ambient": 0.3, "diffuse": 0.75}
 
@@ -33,15 +35,17 @@ def plot_model(
     """Draw the model and return the plotter. `loads` may name the loads to show."""
     require_known(output, Output)
     outcome = Outcome("model", {}, Series(model, np.zeros(1), lambda _: Frame()), model, model_summary)
-    curves, arrows = Curves(outcome, 3), _chosen(symbols.loads(model), loads)
-    zeros, chosen = np.zeros(curves.rest.shape[:2]), choose_style(model, style)
-    mesh, finish = members(curves, curves.rest, zeros, zeros, chosen)
-    reach = [model.points, *(each.tips - each.vectors for each in arrows)]
-    view = output.get("view") or ("iso" if chosen == "sections" or local_axes else None)
-    camera = Camera.facing(np.vstack(reach), model_summary, view)
+    curves, chosen = Curves(outcome, 3), choose_style(model, style)
     size = 3.2 * max(tube_radius(curves), 0.003 * curves.size)
     if chosen == "sections":
-        size = max(size, 0.7 * float(np.nan_to_num(model.cell_data["section_size"]).max()))
+        widest = float(np.nan_to_num(model.cell_data["section_size"]).max())
+        size = max(size, min(0.7 * widest, _LARGEST_SYMBOL * curves.size))
+    arrows, zeros = _chosen(symbols.loads(model, size), loads), np.zeros(curves.rest.shape[:2])
+    mesh, finish = members(curves, curves.rest, zeros, zeros, chosen)
+    reach = [model.points, *(each.ends for each in arrows)]
+    view = output.get("view") or ("iso" if chosen == "sections" or local_axes else None)
+    camera = Camera.facing(np.vstack(reach), model_summary, view)
+    reach += [np.asarray(mesh.points), *(model.points + size * side for side in _SYMBOL_REACH @ camera.axes[:2])]
     with staged(output) as stage:
         stage.add("members", mesh, color=theme.STEEL, **finish)
         key = _draw_supports(stage, model, model_summary, size) if supports else []
@@ -52,7 +56,7 @@ def plot_model(
             stage.write(f"key {line}", text, 1, 0.9 * line + 0.2, colour=colour, grow=0.85)
         title = output.get("title")
         stage.head("Model" if title is None else title, f"{len(model.points):,} nodes, {len(model.lines):,} elements")
-        stage.aim(camera, np.vstack([*reach, model.points - 2 * size * camera.axes[1]]), right=0.1 * bool(key))
+        stage.aim(camera, np.vstack(reach), right=0.1 * bool(key))
     return stage.plotter
 
 
