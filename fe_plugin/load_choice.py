@@ -35,12 +35,17 @@ def _static_loads(loads: Mapping[str, Load], reserved: set[str], warnings: list[
     if not able:
         raise InputError("There is no static load. Add a [loads.NAME] table, or name one with `loads = [...]`.")
     if not steady:
-        warnings.append(f"Every load has a history, so {', '.join(able)} act(s) at full value, without it.")
+        warnings.append(f"Every load has a history, which is ignored here. Acting at full value: {', '.join(able)}.")
         return able
     free = [name for name in steady if name not in reserved]
     if free and len(free) < len(steady):
         left = ", ".join(name for name in steady if name in reserved)
         warnings.append(f"Left out, as a `prestress` or an `initial` uses it: {left}. Name the `loads` to include it.")
+    if not free:
+        warnings.append(
+            f"Every static load is used by a `prestress` or an `initial`, and acts here too: {', '.join(steady)}. "
+            "Name the `loads` to choose."
+        )
     return free or steady
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -84,9 +85,13 @@ def response_spectrum(
 ) -> ResponseSpectrum:
     """The spectrum of a ground acceleration: a record file, or values that are `dt` apart."""
     times, values = _record(record, dt, column, scale)
-    period = np.atleast_1d(np.asarray(periods, float))
-    if not ((period >= 0) & np.isfinite(period)).all() or not 0 <= damping < 1:
-        raise InputError("The periods must be 0 or more, and the damping ratio at least 0 and below 1.")
+    period = np.atleast_1d(_numbers(periods, "periods"))
+    if period.ndim != 1 or not len(period) or (period < 0).any():
+        raise InputError("`periods` must be a list of one or more periods, each 0 or more.")
+    if _numbers(damping, "damping").ndim or not 0 <= damping < 1:
+        raise InputError(f"`damping` is {damping!r}. Give one ratio, at least 0 and below 1, such as 0.05.")
+    if scale is not None and _numbers(scale, "scale").ndim:
+        raise InputError(f"`scale` is {scale!r}. Give one number.")
     ground = SupportMotion(np.zeros(1, np.intp), np.eye(6)[:1], "acceleration", relative=True)
     curve = spectrum_of_load(
         "record", Load(ground, Points(times=times, values=values)), 1.0 if scale is None else scale
@@ -94,6 +99,15 @@ def response_spectrum(
     with np.errstate(divide="ignore"):
         acceleration = curve(1 / period, np.full(len(period), damping))
     return ResponseSpectrum(period, *(acceleration * (period / (2 * np.pi)) ** power for power in (2, 1, 0)))
+
+
+def _numbers(given: Any, key: str) -> Floats:
+    values = np.zeros(0, str)
+    with suppress(ValueError):
+        values = np.asarray(given)
+    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+        raise InputError(f"`{key}` must hold finite numbers only.")
+    return values.astype(float)
 
 
 def _record(record: Any, dt: float | None, column: int | str | None, scale: float | None) -> tuple[Floats, Floats]:
@@ -105,14 +119,7 @@ def _record(record: Any, dt: float | None, column: int | str | None, scale: floa
         if found.in_g and scale is None:
             raise InputError(f"{record} is in g. Give `scale`, such as 9.81 for metres and seconds.")
         return found.times, found.values
-    values = np.asarray(record, float)
-    if (
-        column is not None
-        or dt is None
-        or not dt > 0
-        or values.ndim != 1
-        or len(values) < 2
-        or not np.isfinite(values).all()
-    ):
+    values = _numbers(record, "record")
+    if column is not None or dt is None or not _numbers(dt, "dt") > 0 or values.ndim != 1 or len(values) < 2:
         raise InputError("A record in memory is two or more finite values, with a `dt` above 0 and no `column`.")
     return np.arange(len(values), dtype=float) * dt, values

@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from fe_plugin.case.build import build
 from fe_plugin.case.read import LoadedCase, case_as_json, load_case, load_mesh
 from fe_plugin.case.schema import unknown
 from fe_plugin.core.errors import InputError, MechanismError
+from fe_plugin.core.limits import Limits
 from fe_plugin.core.result import CYCLE_STEPS, Progress, Result
 from fe_plugin.job import Job, warn
 
@@ -137,7 +138,7 @@ def run_job(job: Job, out: Path | None, only: Sequence[str], listener: Listener)
         if folder is not None:
             folder.finish(header["warnings"])
     if errors:
-        raise _together(errors)
+        raise _together(errors, f"Solved, and stored in {out}: {', '.join(results)}." if results and out else "")
     return Results(results, header, out)
 
 
@@ -158,7 +159,7 @@ def _selected(job: Job, only: Sequence[str]) -> dict[str, Analysis]:
         raise InputError('The case has no analysis. Add one, such as [analyses.modes] with type = "modal".')
     for name in only:
         if name not in analyses:
-            raise InputError(f"only: {unknown('analysis', name, analyses).replace('analysiss', 'analyses')}")
+            raise InputError(f"only: {unknown('analysis', name, analyses)}")
     with file_errors():
         check_names(analyses)
     return {name: table for name, table in analyses.items() if name in only or not only}
@@ -171,19 +172,19 @@ def _record_failure(folder: ResultFolder | None, job: Job, name: str, error: Inp
     return error
 
 
-def _together(errors: Mapping[str, InputError]) -> InputError:
+def _together(errors: Mapping[str, InputError], closing: str) -> InputError:
     """The first error, with a line for each different message."""
     names: dict[str, list[str]] = {}
     for name, error in errors.items():
         names.setdefault(str(error), []).append(f"analyses.{name}")
     first = next(iter(errors.values()))
-    first.args = ("\n".join(f"{', '.join(keys)}: {message}" for message, keys in names.items()),)
+    lines = [f"{', '.join(keys)}: {message}" for message, keys in names.items()]
+    first.args = ("\n".join([*lines, closing]).rstrip(),)
     return first
 
 
-def _begin(
-    folder: ResultFolder, job: Job, analyses: Mapping[str, Analysis], header: dict[str, Any], listener: Listener
-) -> None:
+def require_room(folder: ResultFolder, job: Job, analyses: Mapping[str, Analysis]) -> None:
+    """Refuse analyses whose files would not fit the disk, or the case's limit."""
     size = sum(_expected_bytes(job, table) for table in analyses.values())
     allowed = job.case.limits.output_gb
     if size > (folder.free_bytes() if allowed is None else allowed * 1e9):
@@ -196,8 +197,14 @@ def _begin(
             f"The results would take about {size / 1e9:.3g} GB, and {room}. Set `frames`, `fields` or `precision` in "
             "[output], or raise `output_gb` in [limits]."
         )
+
+
+def _begin(
+    folder: ResultFolder, job: Job, analyses: Mapping[str, Analysis], header: dict[str, Any], listener: Listener
+) -> None:
+    require_room(folder, job, analyses)
     case = case_as_json(job.case)
-    header["fingerprint"] = model = _digest(job.built.structure)
+    header["fingerprint"] = model = _digest(replace(job.built.structure, limits=Limits()))
     header["analysis_fingerprints"] = now = {
         name: _digest(json.dumps(table)) for name, table in case["analyses"].items()
     }
@@ -216,9 +223,8 @@ def _begin(
 
 def _expected_bytes(job: Job, table: Analysis) -> float:
     output, model = job.case.output, job.depiction.summary
-    steps = rows = (
-        float(getattr(table, "modes", None) or 10) if table.type in ("modal", "buckling", "complex_modal") else 1.0
-    )
+    has_modes = table.type in ("modal", "buckling", "complex_modal", "reduction")
+    steps = rows = float(min(getattr(table, "modes", None) or 10, job.case.limits.modes) if has_modes else 1)
     if isinstance(table, Transient):
         rows = min(table.duration / table.dt, job.case.limits.steps) + 1
     elif isinstance(table, Harmonic):
@@ -250,6 +256,8 @@ def _digest(value: object) -> str:
             for key, part in item.items():
                 feed(key)
                 feed(part)
+        elif isinstance(item, tuple | list):
+            feed(dict(enumerate(item)))
         elif isinstance(item, np.ndarray):
             digest.update(np.ascontiguousarray(item).data)
         elif not callable(item):

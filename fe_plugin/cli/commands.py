@@ -1,5 +1,6 @@
 """The commands and their options."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -78,7 +79,7 @@ def init(
     from fe_plugin.cli.starter import write_starter
 
     path = write_starter(mesh, out or mesh.with_suffix(".toml"))
-    print(f"Wrote {path}. Set its material, sections and supports, then run: fe-plugin check {path}")
+    print(f"Wrote {path}. Set its material, sections and supports, then run: fe-plugin check {shlex.quote(str(path))}")
 
 
 @app.command()
@@ -115,21 +116,18 @@ def view(
     scale: Annotated[float | None, typer.Option(metavar="X", help="The factor on displacements.")] = None,
 ) -> None:
     """Show a result in a PyVista window, or save a picture of it."""
-    import fe_viz
-    from fe_io.store import open_outcome
+    from fe_plugin.cli import showing
 
     look = {"mode": mode, "time": time, "frequency": frequency, "scalars": scalars, "style": style, "scale": scale}
-    fe_viz.view(open_outcome(result), save=save, **look)
-    if save is not None:
-        print(f"Wrote {save}")
+    showing.view(result, save, look)
 
 
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")]) -> None:
     """Write one self-contained report.html in a folder of results."""
-    from fe_plugin.plots import report as write_report
+    from fe_plugin.cli import showing
 
-    print(f"Wrote {write_report(folder)}")
+    showing.report(folder)
 
 
 @app.command()

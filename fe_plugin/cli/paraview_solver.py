@@ -84,7 +84,7 @@ def _solve_case(request: Mapping[str, Any], out: Path, reply: _Reply) -> None:
     name = request["analysis"] or next(iter(case.analyses), "")
     reply.data |= {"analyses": list(case.analyses), "analysis": name}
     if case.analyses and name not in case.analyses:
-        raise InputError(f"Analysis: {unknown('analysis', name, case.analyses).replace('analysiss', 'analyses')}")
+        raise InputError(f"Analysis: {unknown('analysis', name, case.analyses)}")
     if case.sweep:
         reply.warning("The case is solved as it is written. Use `fe-plugin sweep` for its [sweep].")
     stations = case.output.stations or (_STATIONS if request["stations"] else None)

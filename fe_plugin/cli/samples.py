@@ -41,9 +41,9 @@ def run_demo(name: str | None, out: Path | None, list_only: bool) -> None:
 
 
 def _copy(source: Path, folder: Path) -> None:
+    from fe_io.store.files import make_folder
+
     files = [file for file in source.iterdir() if file.is_file()]
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a folder with -o.")
     for file in files:
         target = folder / file.name
         if target.exists() and not filecmp.cmp(file, target, shallow=False):
@@ -51,7 +51,7 @@ def _copy(source: Path, folder: Path) -> None:
                 f"{target} differs from the sample, and is not overwritten. Run your copy with `fe-plugin run`, or "
                 "choose another folder with -o."
             )
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     for file in files:
         if not (folder / file.name).exists():
             shutil.copyfile(file, folder / file.name)

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fe_io.store import ResultFolder, check_names
+from fe_plugin.case.analyses import Analysis, FrequencyRange, Harmonic, Reduction, Transient
 from fe_plugin.case.contacts import crossings
 from fe_plugin.case.read import load_case
-from fe_plugin.cli.terminal import Terminal, printable
+from fe_plugin.cli.console import printable
+from fe_plugin.cli.terminal import Terminal
 from fe_plugin.core.errors import InputError
 from fe_plugin.core.loading import make_loading
+from fe_plugin.job import Job
 from fe_plugin.load_choice import chosen_loads
-from fe_plugin.runner import CaseSource, job_of, run_job, write_mechanism
+from fe_plugin.runner import CaseSource, job_of, require_room, run_job, write_mechanism
 
 
 def run_case(case: CaseSource, out: Path, only: Sequence[str]) -> None:
@@ -47,11 +50,27 @@ def check_case(case: Path, out: Path) -> None:
         raise
     for name, table in job.case.analyses.items():
         try:
-            if "loads" in type(table).model_fields:
-                chosen_loads(job.case, table, loads, notes)
+            _check_analysis(job, table, notes)
         except InputError as error:
             raise InputError(f"analyses.{name}: {error}") from None
+    require_room(folder, job, job.case.analyses)
     if problem.equations.rigid_count and not len(job.depiction.system.constraints.restrained):
         notes.append("The model has no support, so it has rigid-body modes, and no static load can act on it.")
-    for message in notes:
+    for message in dict.fromkeys(notes):
         terminal.warning(message)
+
+
+def _check_analysis(job: Job, table: Analysis, notes: list[str]) -> None:
+    """Its loads, its selectors and its size."""
+    structure = job.built.structure
+    if "loads" in type(table).model_fields:
+        chosen_loads(job.case, table, structure.loads, notes)
+    if isinstance(table, Transient):
+        what = f"A duration of {table.duration:g} with dt = {table.dt:g}"
+        structure.limits.require("steps", table.duration / table.dt * (1 - 1e-12), what)
+        for k, entry in enumerate((table.initial and table.initial.nodes) or (), 1):
+            job.built.nodes(entry.on, f"initial.nodes[{k}].on")
+    elif isinstance(table, Harmonic) and isinstance(table.frequencies, FrequencyRange):
+        structure.limits.require("steps", table.frequencies.points, "The sweep")
+    elif isinstance(table, Reduction) and table.keep.on is not None:
+        job.built.nodes(table.keep.on, "keep.on")

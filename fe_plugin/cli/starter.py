@@ -3,14 +3,15 @@
 import json
 import os
 import re
-import sys
 from pathlib import Path
 
 import numpy as np
 
 from fe_io.mesh import Group, TaggedMesh
 from fe_io.meshes import read_mesh
-from fe_plugin.core.errors import InputError
+from fe_io.store.files import make_folder
+from fe_plugin.cli.console import remark
+from fe_plugin.core.errors import InputError, counted
 
 _SUPPORT_WORDS = re.compile("support|base|fix|clamp|pin|foot|feet|bearing|anchor|abutment|ground|root", re.IGNORECASE)
 
@@ -52,14 +53,14 @@ accuracy = 1e-3  # beams are refined inside the solver until each frequency is t
 def write_starter(mesh_path: Path, target: Path) -> Path:
     mesh = read_mesh(mesh_path)
     for message in mesh.warnings:
-        print(f"warning: {message}", file=sys.stderr)
+        remark("warning", message)
     if not len(mesh.lines):
         raise InputError(
             f"There are no lines in {mesh_path}. Put every curve in a Physical Curve, and mesh before saving."
         )
     if target.exists():
         raise InputError(f"{target} exists, and is not overwritten. Name another file with -o.")
-    target.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(target.parent)
     try:
         place = os.path.relpath(mesh_path.resolve(), target.resolve().parent)
     except ValueError:  # on another drive
@@ -83,7 +84,7 @@ def _inventory(mesh: TaggedMesh) -> str:
     rows = [f"The mesh has {len(mesh.lines)} lines, from ({low}) to ({high})."]
     rows += [
         f"  {('point', 'curve')[group.dim]} group {_selector(group)}: "
-        f"{len(group.indices)} {('node', 'line')[group.dim]}(s)"
+        f"{counted(len(group.indices), ('node', 'line')[group.dim])}"
         for group in mesh.groups
     ]
     for kind, arrays in ("point", mesh.point_data), ("cell", mesh.cell_data):

@@ -3,7 +3,8 @@
 import sys
 from pathlib import Path
 
-from fe_plugin.cli.terminal import Terminal, print_table
+from fe_plugin.cli.console import print_table
+from fe_plugin.cli.terminal import Terminal
 from fe_plugin.studies.cluster import connect
 from fe_plugin.studies.driver import TABLE, run_plan
 from fe_plugin.studies.plan import make_plan

@@ -1,12 +1,12 @@
 """What a run prints: tables on standard output, warnings and progress on standard error."""
 
-import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
 
+from fe_plugin.cli.console import print_table, printable, remark, working
 from fe_plugin.core.arrays import DOFS, FORCES
 from fe_plugin.core.errors import counted
 from fe_plugin.core.result import Progress, Result
@@ -15,12 +15,10 @@ from fe_plugin.core.system import listed_dofs
 from fe_plugin.job import Job
 from fe_plugin.runner import Listener
 
-_MOST_ROWS = 60
-
 
 class Terminal(Listener):
     def warning(self, message: str) -> None:
-        print(f"warning: {printable(message)}", file=sys.stderr)
+        remark("warning", message)
 
     def model(self, job: Job) -> None:
         model, system = job.depiction.summary, job.depiction.system
@@ -37,7 +35,7 @@ class Terminal(Listener):
             self.note(f"Translations that nothing stiffens are left out: {listed_dofs(moving)}.")
 
     def note(self, message: str) -> None:
-        print(f"note: {message}", file=sys.stderr)
+        remark("note", message)
 
     def contents(self, job: Job) -> None:
         structure, lines = job.built.structure, job.built.structure.lines
@@ -58,23 +56,8 @@ class Terminal(Listener):
         for title, names in ("Loads", structure.loads), ("Probes", structure.probes), ("Analyses", job.case.analyses):
             print(printable(f"{title}: {', '.join(names) or 'none'}"))
 
-    @contextmanager
-    def working(self, label: str) -> Iterator[Progress | None]:
-        if not sys.stderr.isatty():
-            yield None
-            return
-        from rich import console, progress
-
-        columns = (
-            progress.TextColumn("{task.description}", markup=False),
-            progress.BarColumn(),
-            progress.TimeElapsedColumn(),
-        )
-        with progress.Progress(
-            *columns, console=console.Console(stderr=True), transient=True, refresh_per_second=4
-        ) as bar:
-            task = bar.add_task(printable(label), total=None)
-            yield lambda done, total: bar.update(task, completed=done, total=total)
+    def working(self, label: str) -> AbstractContextManager[Progress | None]:
+        return working(label)
 
     def result(self, name: str, result: Result) -> None:
         summary = result.summary
@@ -89,7 +72,9 @@ class Terminal(Listener):
 
 def _print_peaks(result: Result, peaks: Mapping[str, Any]) -> None:
     probes = result._recovery.equations.system.structure.probes
-    title = {"random": "RMS", "static": "size"}.get(result.type, "peak")
+    title = {"random": "RMS", "static": "value"}.get(result.type, "peak")
+    if result.type == "static":
+        peaks = {name: values.tolist() for name, values in result.probes.items()}
     texts = [_components(values) for values in peaks.values()]
     columns = {"probe": list(peaks), "quantity": [probes[name].quantity for name in peaks], title: texts}
     print_table(columns, left=True)
@@ -104,25 +89,6 @@ def _components(values: float | Sequence[float], scale: float = 0.0) -> str:
     return "  ".join(f"{label} {0 if abs(x) < floor else x:<11.5g}" for label, x in zip(labels, values, strict=True))
 
 
-def printable(text: str) -> str:
-    """Users' names cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
-
-
-def print_table(columns: Mapping[str, Sequence[Any]], *, left: bool = False) -> None:
-    cells = [[title, *map(_text, values[:_MOST_ROWS])] for title, values in columns.items()]
-    widths = [max(map(len, column)) for column in cells]
-    for row in zip(*cells, strict=True):
-        padded = (cell.ljust(width) if left else cell.rjust(width) for cell, width in zip(row, widths, strict=True))
-        print(("  " + "  ".join(padded)).rstrip())
-    if (more := max(map(len, columns.values()), default=0) - _MOST_ROWS) > 0:
-        print(f"  ... and {more} more in summary.json")
-
-
-def _text(value: Any) -> str:
-    return f"{value:.7g}" if isinstance(value, float) else printable(str(value))
-
-
 def _mode_columns(summary: Mapping[str, Any]) -> dict[str, Sequence[Any]]:
     if "load_factor" in summary:
         return {"mode": range(1, len(summary["load_factor"]) + 1), "load factor": summary["load_factor"]}
@@ -132,6 +98,8 @@ def _mode_columns(summary: Mapping[str, Any]) -> dict[str, Sequence[Any]]:
         "frequency, Hz": frequencies,
         "period": [f"{1 / f:.4g}" if f else "rigid body" for f in frequencies],
     }
+    if full := summary.get("full_frequency_hz"):
+        columns["full model, Hz"] = [*full, *[""] * len(frequencies)][: len(frequencies)]
     if "damping_ratio" in summary:
         columns["damping, %"] = [f"{100 * ratio:.3f}" for ratio in summary["damping_ratio"]]
     if "effective_mass" in summary:
@@ -161,3 +129,5 @@ def _facts(result: Result, summary: Mapping[str, Any]) -> Iterator[str]:
         )
     if "base_shear" in summary:
         yield f"  Base shear: {_components(list(summary['base_shear'].values()))}"
+        shares = (f"{100 * share:.1f} % in {axis}" for axis, share in summary["mass_fraction"].items())
+        yield f"  Mass that the modes carry: {', '.join(shares)}"
