@@ -12,6 +12,7 @@ from fe_plugin.core.arrays import FORCES, Floats, Ints, Numbers
 from fe_plugin.core.loading import nodal_forces
 from fe_plugin.core.loads import Gravity, LineForces, MovingForce, PointForces, SupportMotion
 from fe_plugin.core.recovery import POINT_ARRAYS
+from fe_plugin.core.structure import KINDS
 from fe_plugin.core.system import System
 
 _OURS = {
@@ -120,7 +121,7 @@ class Depiction:
         lines, cell, (first, last) = grid.lines, grid.shown_cell, grid.shown_ends.T
         return {
             **{f"local_{axis}": lines.axes[first, k] for k, axis in enumerate("xyz")},
-            "element_type": lines.kind[first].astype(np.int8),
+            "element_type": np.array([ELEMENT_TYPES.index(name) for name in KINDS], np.int8)[lines.kind[first]],
             "member": built.member[cell],
             "release_start": lines.released[first, :6].astype(np.uint8),
             "release_end": lines.released[last, 6:].astype(np.uint8),
