@@ -9,12 +9,13 @@ import scipy.linalg
 from fe_plugin.core.arrays import Floats, Ints, congruent, sparse
 from fe_plugin.core.equations import Equations, apply
 from fe_plugin.core.errors import InputError
-from fe_plugin.core.kinematics import free_motions, mechanism_error, mechanisms_among
+from fe_plugin.core.kinematics import free_motions, mechanism_error
 from fe_plugin.core.linalg.factor import SingularError
 from fe_plugin.core.system import System
 
 _SUSPECT = 1e-12  # the softest motion's stiffness over the diagonal's; below it the model may have a free motion
 _TOLERATED = 2e-8  # relative round-off in displacements and forces
+_FAIR = 3e-6  # round-off in displacements that refinement mends, and that leaves Sturm counts right
 _OUTLIER = 1e3  # times the median stiffness
 
 
@@ -26,17 +27,15 @@ def prepare(system: System) -> Equations:
     )
     if not plain.unknowns:
         return plain
-    softness, error = _measure(plain)
-    if not softness > _SUSPECT:
-        free = free_motions(system)
-        if len(free):
-            plain = _anchored(plain, free)
-            error = _measure(plain)[1]
+    softness, drift, error = _measure(plain)
+    if not softness > _SUSPECT and len(free := free_motions(system)):
+        plain = _anchored(plain, free)
+        _, drift, error = _measure(plain)
     best = plain
     if not error <= _TOLERATED:
         for mixed in _mixed_choices(plain):
-            trial = replace(plain, mixed=mixed)
-            found = _measure(trial)[1]
+            trial = replace(plain, mixed=mixed, summable=drift < _FAIR)
+            found = _measure(trial)[2]
             if found < error:
                 best, error = trial, found
             if error <= _TOLERATED:
@@ -51,13 +50,13 @@ def prepare(system: System) -> Equations:
     return best
 
 
-def _measure(equations: Equations) -> tuple[float, float]:
-    """How soft the softest motion is, and the relative round-off of a solve in it."""
+def _measure(equations: Equations) -> tuple[float, float, float]:
+    """How soft the softest motion is, and the relative round-off of a solve in it: in displacements, and in all."""
     system, count = equations.system, equations.unknowns
     try:
         solve = equations.static
     except SingularError:
-        return 0.0, np.inf
+        return 0.0, np.inf, np.inf
     with np.errstate(all="ignore"):
         own = equations.strain.power(2).T @ system.springs
         state = np.random.default_rng(0).uniform(-1, 2, (1, count)) / np.sqrt(own + (own == 0))
@@ -77,7 +76,7 @@ def _measure(equations: Equations) -> tuple[float, float]:
         reach = _reach(equations)
         lost = np.finfo(float).eps * (apply(abs(equations.elastic), np.abs(state)) * reach).max()
         error = max(drift, lost / (np.abs(forces) * reach).max())
-    return float(softness), float(error) if np.isfinite(error) else np.inf
+    return float(softness), float(drift), float(error) if np.isfinite(error) else np.inf
 
 
 def _reach(equations: Equations) -> Floats:
@@ -101,14 +100,6 @@ def _mixed_choices(equations: Equations) -> Iterator[Ints]:
 
 def _anchored(equations: Equations, free: Floats) -> Equations:
     system, count = equations.system, equations.unknowns
-    loose = mechanisms_among(system, free)
-    if len(loose):
-        raise mechanism_error(
-            system,
-            loose,
-            f"The model is a mechanism: it can move in {len(loose)} way(s) without straining anything.",
-            "Add a brace or a support, remove a release, or join lines that only touch (`merge` in [model]).",
-        )
     pure = np.linalg.qr((free / equations.unit).T)[0].T
     free = pure * equations.unit
     masses, turn = np.linalg.eigh(equations.inertia(free) @ free.T)

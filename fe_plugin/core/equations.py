@@ -59,6 +59,7 @@ class Equations:
     mass: Sparse
     lead: Ints
     mixed: Ints = field(default_factory=lambda: np.zeros(0, np.intp))
+    summable: bool = False  # whether summing those too still gives a fair first guess
     rigid: Floats | None = None  # the rigid-body modes (k, unknown), with unit mass
     anchors: Sparse | None = None  # springs that hold those modes and nothing more
     tension: Floats | None = None  # the prestress: the axial force at both ends of each line
@@ -90,12 +91,8 @@ class Equations:
         return springs
 
     @cached_property
-    def _spread(self) -> Sparse:
-        return transposed(self.strain)
-
-    @cached_property
     def summed_stiffness(self) -> Sparse:
-        matrix = self._spread @ scaled_rows(self._summed, self.strain)
+        matrix = transposed(self.strain) @ scaled_rows(self._summed, self.strain)
         return matrix if self.geometric is None else matrix + self.geometric
 
     @cached_property
@@ -121,7 +118,7 @@ class Equations:
 
     @cached_property
     def _lossy_stiffness(self) -> Sparse:
-        return self._spread @ scaled_rows(self._summed * self.system.loss_factors, self.strain)
+        return transposed(self.strain) @ scaled_rows(self._summed * self.system.loss_factors, self.strain)
 
     @cached_property
     def _mixed_strain(self) -> Sparse:
@@ -219,7 +216,7 @@ class Equations:
         moved = np.bincount(system.constraints.basis.indices, minlength=system.unknowns)
         shared = dofs.owner(system.constraints.lead[moved > 6])
         degree[shared] = 3
-        return Factorizer(dofs.owner(self.lead), degree[dofs.owner(self.lead)] <= 2)
+        return Factorizer(dofs.owner(self.lead), degree[dofs.owner(self.lead)] <= 2, system.structure.limits)
 
     @cached_property
     def _groups(self) -> Ints:
@@ -240,11 +237,14 @@ class Equations:
         flexibility = diagonal(-1 / (self.system.springs[self.mixed] * factors))
         matrix = scaled_rows(scale, Sparse(sp.block_array([[summed, strain.T], [strain, flexibility]], format="csr")))
         matrix.data *= scale[matrix.indices]
-        factor = factorize_mixed(matrix, self._groups)
+        kind = matrix.dtype
+        factor = factorize_mixed(
+            matrix, lambda: self._groups, self._factorize if self.summable else None, len(self.mixed)
+        )
         back = scale / np.concatenate([np.ones(count), factors])
 
         def solve(forces: Numbers, gaps: Numbers | None) -> Numbers:
-            rhs = np.zeros((*forces.shape[:-1], len(scale)), matrix.dtype)
+            rhs = np.zeros((*forces.shape[:-1], len(scale)), kind)
             rhs[..., :count] = forces
             if gaps is not None:
                 rhs[..., count:] = -gaps

@@ -4,6 +4,8 @@ They are found from geometry alone, with every rigidly jointed beam taken as rig
 soft spring can be mistaken for one.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fe_plugin.core.arrays import (
@@ -22,7 +24,7 @@ from fe_plugin.core.arrays import (
 from fe_plugin.core.constraints import constrain
 from fe_plugin.core.elements.line import reciprocal
 from fe_plugin.core.equations import apply
-from fe_plugin.core.errors import MechanismError
+from fe_plugin.core.errors import MechanismError, counted
 from fe_plugin.core.linalg.blocks import split_space
 from fe_plugin.core.linalg.factor import factorize
 from fe_plugin.core.system import System
@@ -33,7 +35,7 @@ _MOST = 384
 
 
 def free_motions(system: System) -> Floats:
-    """A basis (k, unknown) of the motions that strain no spring."""
+    """A basis (k, unknown) of the rigid-body motions. Any other motion that strains no spring is a MechanismError."""
     dofs, lines = system.dofs, system.grid.lines
     springs = system.springs > 0
     holds = springs[: 6 * len(lines)].reshape(-1, 6)
@@ -41,16 +43,27 @@ def free_motions(system: System) -> Floats:
     springs[: holds.size] &= ~np.repeat(welded, 6)
     stiff = constrain(dofs, system.active, welded)
     motion = stiff.basis @ diagonal(dofs.unit[stiff.lead])
-    null = _null_space(_unit_rows(Sparse(system.strain[springs]), dofs.unit) @ motion)
-    if not len(null):
-        return np.zeros((0, system.unknowns))
     unit = dofs.unit[system.constraints.lead]
     basis = scaled_rows(1 / dofs.unit, system.constraints.basis @ diagonal(unit))
-    fit = factorize(transposed(basis) @ basis)
-    return np.asarray(fit.solve(basis.T @ (apply(motion, null) / dofs.unit).T).T * unit)
+    for null, whole in _null_spaces(_unit_rows(Sparse(system.strain[springs]), dofs.unit) @ motion):
+        if not len(null):
+            break
+        free = factorize(transposed(basis) @ basis).solve(basis.T @ (apply(motion, null) / dofs.unit).T).T * unit
+        loose = _mechanisms_among(system, free)
+        if len(loose):
+            ways = counted(len(loose), "way") + " or more" * (not whole)
+            problem = f"The model is a mechanism: it can move in {ways} without straining anything."
+            remedy = "Add a brace or a support, remove a release, or join lines that only touch (`merge` in [model])."
+            raise mechanism_error(system, loose, problem, remedy)
+        if whole:
+            return np.asarray(free)
+        if len(null) >= _MOST:
+            problem = f"The model is a mechanism: its loose pieces have more than {_MOST} rigid motions."
+            raise mechanism_error(system, free, problem, "Join them (`merge` in [model]), or support them.")
+    return np.zeros((0, system.unknowns))
 
 
-def mechanisms_among(system: System, motions: Floats) -> Floats:
+def _mechanisms_among(system: System, motions: Floats) -> Floats:
     """The part of the span of `motions` in which some connected piece does not move as a rigid body."""
     dofs, grid = system.dofs, system.grid
     strain = Sparse(system.strain[system.springs > 0]).tocoo()
@@ -111,11 +124,12 @@ def _whitened(rows: Floats) -> tuple[Floats, Floats]:
     return mix @ rows, mix
 
 
-def _null_space(rows: Sparse) -> Floats:
-    """By inverse iteration on a growing block. Past `_MOST` vectors it returns only so many."""
+def _null_spaces(rows: Sparse) -> Iterator[tuple[Floats, bool]]:
+    """Ever more of the null space, by inverse iteration on a growing block, and whether it is all."""
     size = rows.shape[1]
     if size <= _DENSE:
-        return _unstrained(rows, np.eye(size))
+        yield _unstrained(rows, np.eye(size)), True
+        return
     gram = transposed(rows) @ rows
     factor = factorize(gram + diagonal(1e-14 * np.maximum(gram.diagonal(), 1)))
     block = 12
@@ -128,8 +142,7 @@ def _null_space(rows: Sparse) -> Floats:
         for _ in range(2 * bool(len(null))):
             null = np.linalg.qr(null.T - factor.solve(rows.T @ (rows @ null.T)))[0].T
         null = _unstrained(rows, null)
-        if len(null) < block - 2 or block >= _MOST:
-            return null
+        yield null, len(null) < block - 2
         block *= 2
 
 

@@ -135,3 +135,26 @@ def test_mechanism_in_a_fine_mesh_is_named():
     with pytest.raises(fe.MechanismError, match="1 way") as caught:
         fe.modal(model)
     assert_allclose(caught.value.motions[0, :1000], 0, atol=1e-9)
+
+
+@pytest.mark.parametrize("bays", [3000, 6000])
+def test_very_long_truss_girder(bays):
+    """It is statically determinate: the chords carry the moment of a tip load, and the diagonals its shear."""
+    points = [[x, 0, z] for x in range(bays + 1) for z in (0, 1)]
+    k = 2 * np.arange(bays)
+    lines = np.r_[np.c_[k + 1, k + 3], np.c_[k, k + 3], np.c_[k, k + 2], np.c_[k + 2, k + 3]]
+    model = fe.Model(line_mesh(points, lines), plane="xz").members("all", **MEMBER | {"type": "truss"})
+    model = model.supports({"x": 0}, fix="pinned").loads("tip", on={"at": [bays, 0, 0]}, force=[0, 0, -1])
+    forces = fe.static(model).N
+    assert_allclose(forces[:bays], np.arange(bays, 0, -1), rtol=1e-8)
+    assert_allclose(forces[bays : 2 * bays], -np.sqrt(2), rtol=1e-8)
+
+
+def test_a_heap_of_loose_pieces_is_refused():
+    points = [[x, y, 0] for y in range(70) for x in (0, 1)]
+    model = fe.Model(line_mesh(points, np.arange(140).reshape(-1, 2))).members("all", **MEMBER)
+    with (
+        pytest.warns(fe.ModelWarning, match="70 pieces"),
+        pytest.raises(fe.MechanismError, match=r"loose pieces.*merge"),
+    ):
+        fe.modal(model)

@@ -1,5 +1,7 @@
 """The sparse direct solvers behind one face."""
 
+import ctypes
+from contextlib import suppress
 from typing import Any, Protocol
 
 import numpy as np
@@ -8,6 +10,8 @@ from scipy.sparse.linalg import splu
 
 from fe_plugin.core.arrays import Ints, Numbers, Sparse, components, sparse, transposed
 from fe_plugin.core.linalg.blocks import within
+
+_BIG = 200_000  # entries of a matrix
 
 
 class Factor(Protocol):
@@ -52,6 +56,7 @@ class Symbolic:
         self._keys = _upper_entries(pattern)[0]
         self._keys.sort()
         self._analysis = rslab.analyze(pattern, path="ldlt", ordering=ordering, force_accept=True)
+        self.entries = int(self._analysis.factor_nnz)
 
     def factor(self, matrix: Sparse) -> "Supernodal | None":
         """None if the matrix does not fit the pattern."""
@@ -61,7 +66,15 @@ class Symbolic:
             return None
         data = np.zeros(len(self._keys), matrix.dtype)
         data[place] = values
+        if len(data) > _BIG:
+            _return_free_memory()
         return Supernodal(self._analysis.factor(data))
+
+
+def _return_free_memory() -> None:
+    """glibc keeps what NumPy has freed, where a factorisation's large arrays cannot use it: a tenth of the peak."""
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _upper_entries(matrix: Sparse) -> tuple[Ints, Numbers]:
@@ -87,9 +100,12 @@ class Supernodal:
         return None if zero else int(negative)
 
 
-class Empty:
+class Diagonal:
+    def __init__(self, matrix: Sparse) -> None:
+        self._values: Numbers = matrix.diagonal()
+
     def solve(self, rhs: Numbers) -> Numbers:
-        return rhs
+        return np.asarray((rhs.T / self._values).T)
 
     def negative(self) -> int:
-        return 0
+        return int(np.count_nonzero(self._values < 0))

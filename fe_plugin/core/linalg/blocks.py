@@ -43,10 +43,12 @@ def from_dense_blocks(parts: list[tuple[Ints, Numbers]], size: int) -> Sparse:
         return Sparse((size, size))
     order = np.concatenate([index.ravel() for index, _ in parts])
     lengths = np.concatenate([np.full(index.size, index.shape[1]) for index, _ in parts])
-    columns = np.concatenate([np.broadcast_to(index[:, None].astype(np.int32), x.shape).ravel() for index, x in parts])
+    columns: Numbers = np.concatenate(
+        [np.broadcast_to(index[:, None].astype(np.int32), x.shape).ravel() for index, x in parts]
+    )
     values: Numbers = np.concatenate([x.ravel() for _, x in parts])
-    pointers = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32 if len(columns) < 2**31 else np.int64)
-    matrix = Sparse((values, columns, pointers), shape=(size, size))
+    pointers: Numbers = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32 if len(columns) < 2**31 else np.int64)
+    matrix: Sparse = Sparse((values, columns, pointers), shape=(size, size))
     place = np.empty_like(order)
     place[order] = np.arange(size)
     matrix = Sparse(matrix[place])

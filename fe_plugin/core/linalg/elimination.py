@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class Staged:
         return None if rest is None else rest + sum(stage.negative() for stage in self._stages)
 
 
-def _index(chosen: Flags) -> Ints | slice:
+def _index(chosen: Flags) -> Any:
     """A slice where one will do, as it does for meshers that number joints first."""
     index = np.flatnonzero(chosen)
     return slice(index[0], index[-1] + 1) if len(index) and index[-1] - index[0] < len(index) else index

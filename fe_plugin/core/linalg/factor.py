@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from fe_plugin.core.arrays import Flags, Ints, Sparse, components
-from fe_plugin.core.linalg.backends import Empty, Factor, SuperLU, Symbolic
+from fe_plugin.core.arrays import Flags, Floats, Ints, Sparse, components
+from fe_plugin.core.limits import Limits
+from fe_plugin.core.linalg.backends import Diagonal, Factor, SuperLU, Symbolic
 from fe_plugin.core.linalg.elimination import Elimination, Staged
 
 _SMALL = 1500  # unknowns; up to here SuperLU is the quicker
@@ -25,8 +26,8 @@ class Factorizer:
     `nodes` labels the unknowns by node, and `inner` marks those inside members, which are eliminated first.
     """
 
-    def __init__(self, nodes: Ints, inner: Flags) -> None:
-        self._nodes, self._inner = nodes, inner
+    def __init__(self, nodes: Ints, inner: Flags, limits: Limits) -> None:
+        self._nodes, self._inner, self._limits = nodes, inner, limits
         self._symbolic: dict[int, Symbolic] = {}  # by the size of the matrix
 
     def __call__(self, matrix: Sparse) -> Factor:
@@ -43,16 +44,17 @@ class Factorizer:
         return first_sound(matrix, methods)
 
     def _direct(self, matrix: Sparse, nodes: Ints) -> Factor:
-        if not len(nodes):
-            return Empty()
+        if matrix.nnz == np.count_nonzero(matrix.diagonal()):
+            return Diagonal(matrix)
         width = _band_width(matrix) if len(nodes) > _SMALL else 0
         return SuperLU(matrix) if width < _THIN else self._supernodal(matrix, nodes, width)
 
     def _supernodal(self, matrix: Sparse, nodes: Ints, width: float) -> Factor:
         known = self._symbolic.get(len(nodes))
-        factor = known and known.factor(matrix)
+        factor = None if known is None else known.factor(matrix)
         if factor is None:
             self._symbolic[len(nodes)] = known = Symbolic(matrix, nodes, "metis" if width > _WIDE else "amd")
+            self._limits.require_memory(1.5 * matrix.dtype.itemsize * known.entries, "The factorisation")
             factor = known.factor(matrix)
         assert factor is not None
         return factor
@@ -70,7 +72,7 @@ class Factorizer:
 
 
 def factorize(matrix: Sparse) -> Factor:
-    return Factorizer(np.arange(matrix.shape[0]), np.zeros(matrix.shape[0], bool))(matrix)
+    return Factorizer(np.arange(matrix.shape[0]), np.zeros(matrix.shape[0], bool), Limits())(matrix)
 
 
 def first_sound(matrix: Sparse, methods: Iterable[Callable[[], Factor]]) -> Factor:
@@ -100,7 +102,7 @@ def backward_error(matrix: Sparse, factor: Factor) -> float:
     if not matrix.shape[0]:
         return 0.0
     magnitude = Sparse((np.abs(matrix.data), matrix.indices, matrix.indptr), shape=matrix.shape)
-    scale = np.sqrt(magnitude @ np.ones(matrix.shape[0]))
+    scale: Floats = np.sqrt(magnitude.sum(axis=1))
     rhs = (np.random.default_rng(0).uniform(0.5, 1.5, len(scale)) * scale).astype(matrix.dtype)
     solution = factor.solve(rhs)
     residual = np.abs(np.asarray(matrix @ solution) - rhs) / scale

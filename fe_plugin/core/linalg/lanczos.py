@@ -10,6 +10,7 @@ Operator = Callable[[Floats, Floats], Floats]
 Weight = Callable[[Floats], Floats]
 
 _MOST_RESTARTS = 60
+_CLUSTER = 3e-4  # eigenvalues this near the last one that is wanted come with it, since they converge with it
 
 
 def largest_eigenpairs(
@@ -17,7 +18,7 @@ def largest_eigenpairs(
 ) -> tuple[Floats, Floats]:
     """The largest eigenvalues, falling, and the eigenvectors of an operator that is symmetric under `weight`.
 
-    `operator(v, weight(v))` applies it. The rows of `start` lie in its range and set the block size. At most `count`
+    `operator(v, weight(v))` applies it. The rows of `start` lie in its range and set the block size. About `count`
     pairs return: the converged ones above `spread` times the largest in size, since round-off hides the rest.
     """
     block, size = start.shape
@@ -45,13 +46,14 @@ def largest_eigenpairs(
             if last or (done >= count and (done < 150 or done // block % (done // 50) == 0)):
                 values, vectors = np.linalg.eigh(projected[:done, :done], UPLO="U")
                 values, vectors = values[::-1], vectors[:, ::-1]
-                wanted = int(np.count_nonzero(values[:count] > spread * np.abs(values).max()))
+                near = values[count:] > values[:count][-1] * (1 - _CLUSTER)
+                wanted = int(np.count_nonzero(values[: count + near.sum()] > spread * np.abs(values).max()))
                 settled = np.linalg.norm(link @ vectors[coupled:], axis=0) <= tolerance * values
                 if (wanted and settled[:wanted].all()) or not len(fresh):
                     return values[:wanted], vectors[:, :wanted].T @ basis[:done]
                 if last:
                     break
-        keep = (done + count) // 2
+        wanted = min(wanted, keep := (done + count) // 2)
         basis[:keep] = vectors[:, :keep].T @ basis[:done]
         projected[:] = 0
         projected[range(keep), range(keep)] = values[:keep]

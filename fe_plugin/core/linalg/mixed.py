@@ -10,23 +10,36 @@ from functools import partial
 
 import numpy as np
 
-from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, congruent, sparse
+from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, sparse
 from fe_plugin.core.linalg.backends import Factor, SuperLU
 from fe_plugin.core.linalg.elimination import Elimination, Staged
-from fe_plugin.core.linalg.factor import factorize, first_sound
+from fe_plugin.core.linalg.factor import Factorizer, factorize, first_sound
 
-_MOST_NEIGHBOURS = 24  # past this, batches of small blocks are no match for a sparse solver
+_CHAIN = 40  # a group inside a member touches fewer other unknowns than this
+_SPARE_FILL = 4e6  # entries that eliminating the other groups may add
+_MOST_STEPS = 8
 
 
 class Refined:
-    """A factorisation with one step of iterative refinement."""
+    """A factorisation with as many steps of iterative refinement as a trial solve needs, and at least one."""
 
     def __init__(self, matrix: Sparse, method: Callable[[], Factor]) -> None:
         self._matrix, self._factor = matrix, method()
+        rhs = np.random.default_rng(0).uniform(0.5, 1.5, matrix.shape[0]).astype(matrix.dtype)
+        solution, last = self._factor.solve(rhs), 1.0
+        for self._steps in range(1, _MOST_STEPS + 1):
+            change = self._factor.solve(rhs - matrix @ solution)
+            solution += change
+            size = np.abs(change).max() / np.abs(solution).max()
+            if not (size * size / last > 1e-11 and size < last / 2):
+                break
+            last = size
 
     def solve(self, rhs: Numbers) -> Numbers:
-        first = self._factor.solve(rhs)
-        return np.asarray(first + self._factor.solve(rhs - self._matrix @ first))
+        solution = self._factor.solve(rhs)
+        for _ in range(self._steps):
+            solution += self._factor.solve(rhs - self._matrix @ solution)
+        return solution
 
     def negative(self) -> int | None:
         return self._factor.negative()
@@ -50,23 +63,39 @@ def tree_groups(strain: Sparse, element: Ints, owner: Ints) -> Ints:
     starts = np.r_[grounded, starts[~np.isin(piece[starts], piece[grounded])]]
     _, parent = breadth_first_order(graph + sparse(1.0, root, starts, graph.shape), root, directed=False)
     hangs_on = np.where(parent[elements:root] < elements, parent[elements:root], -1)
-    return np.asarray(np.r_[hangs_on[owner], np.where(np.isin(element, hangs_on), element, -1)], np.intp)
+    # A group with more displacements than forces, as at a hinge or in a truss, would be a singular pivot.
+    hanging = np.bincount(hangs_on[owner] + 1, minlength=elements + 1)[1:]
+    sound = np.r_[(hanging > 0) & (hanging <= np.bincount(element)), False]
+    groups = np.r_[hangs_on[owner], element]
+    return np.where(sound[groups], groups, -1)
 
 
-def factorize_mixed(matrix: Sparse, groups: Ints) -> Factor:
-    methods = lambda: _by_groups(matrix, groups), lambda: SuperLU(matrix, pivoting=True)
+def factorize_mixed(matrix: Sparse, groups: Callable[[], Ints], summed: Factorizer | None, forces: int) -> Factor:
+    """The last `forces` unknowns are forces. If `summed` is given, the summed stiffness is only a little off: it then
+    factorises that, which is far quicker, and refinement restores the digits."""
+
+    def by_summing(factorizer: Factorizer) -> Factor:
+        stage = Elimination(matrix, np.arange(matrix.shape[0])[::-1] < forces, np.arange(forces))
+        return Staged([stage], factorizer(stage.rest))
+
+    methods: list[Callable[[], Factor]] = [] if summed is None else [partial(by_summing, summed)]
+    methods += [lambda: _by_groups(matrix, groups()), lambda: SuperLU(matrix, pivoting=True)]
     return first_sound(matrix, (partial(Refined, matrix, method) for method in methods))
 
 
 def _by_groups(matrix: Sparse, groups: Ints) -> Factor:
     stages: list[Elimination] = []
-    random = np.random.default_rng(0)
+    random, spare = np.random.default_rng(0), _SPARE_FILL
     while (grouped := np.flatnonzero(groups >= 0)).size:
         names, labels = np.unique(groups[grouped], return_inverse=True)
-        pattern = Sparse((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
-        chosen = _independent(congruent(pattern, sparse(1.0, grouped, labels, (len(groups), len(names)))), random)
+        members = sparse(1.0, labels, grouped, (len(names), len(groups)))
+        touched = members @ Sparse((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+        fill = (np.diff(touched.indptr) - np.diff(members.indptr)) ** 2.0
+        wide = fill > _CHAIN**2
+        chosen = _independent(touched @ members.T, ~wide | (wide.all() and fill.sum() < spare), random)
         if not chosen.any():
             break
+        spare -= fill[chosen & wide].sum()
         inner = np.zeros(len(groups), bool)
         inner[grouped[chosen[labels]]] = True
         stages.append(Elimination(matrix, inner, labels[chosen[labels]], balance=True))
@@ -74,14 +103,12 @@ def _by_groups(matrix: Sparse, groups: Ints) -> Factor:
     return Staged(stages, factorize(matrix))
 
 
-def _independent(graph: Sparse, random: np.random.Generator) -> Flags:
-    """Vertices of low degree, no two of them neighbours."""
+def _independent(graph: Sparse, open_: Flags, random: np.random.Generator) -> Flags:
+    """Many of the `open_` vertices, no two of them neighbours."""
     entries = graph.tocoo()
     apart = entries.row != entries.col
     row, column = entries.row[apart], entries.col[apart]
-    degree = np.bincount(row, minlength=graph.shape[0])
-    open_ = degree <= min(max(2, 2 * degree.min()), _MOST_NEIGHBOURS)
-    rank, chosen = random.permutation(len(degree)), np.zeros(len(degree), bool)
+    rank, chosen = random.permutation(len(open_)), np.zeros(len(open_), bool)
     for _ in range(3):
         wins = open_.copy()
         contest = open_[row] & open_[column]

@@ -45,7 +45,7 @@ def history_of(name: str, load: Load) -> History:
 
 
 def make_signals(loading: Loading, dt: float, count: int) -> Signals:
-    steps = dt * np.arange(count + 1)
+    steps: Floats = dt * np.arange(count + 1, dtype=float)
     histories = [history_of(channel.name, channel.load) for channel in loading.channels]
     knots = np.unique(np.concatenate([np.zeros(0), *(history.knots for history in histories)]))
     between = knots[(knots > 0) & (knots < steps[-1]) & (np.abs(knots / dt - np.round(knots / dt)) > 1e-9)]
