@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import scipy.linalg
 
-from fe_plugin.core.arrays import Floats, Ints, congruent, sparse
+from fe_plugin.core.arrays import Floats, Ints, Sparse, congruent, sparse
 from fe_plugin.core.equations import Equations, apply
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 from fe_plugin.core.kinematics import free_motions, mechanism_error
 from fe_plugin.core.linalg.factor import SingularError
 from fe_plugin.core.system import System
@@ -33,8 +33,8 @@ def prepare(system: System) -> Equations:
         _, drift, error = _measure(plain)
     best = plain
     if not error <= _TOLERATED:
-        for mixed in _mixed_choices(plain):
-            trial = replace(plain, mixed=mixed, summable=drift < _FAIR)
+        for mixed, summable in _mixed_choices(plain, drift):
+            trial = plain.with_mixed(mixed, summable)
             found = _measure(trial)[2]
             if found < error:
                 best, error = trial, found
@@ -69,8 +69,8 @@ def _measure(equations: Equations) -> tuple[float, float, float]:
         softness = equations.projected_stiffness(state).item() / np.sum(own * motion**2)
 
         residual = force - apply(equations.strain.T, forces)
-        if equations.anchors is not None:
-            residual -= apply(equations.anchors, motion)
+        for springs in equations.anchors, equations.pins:
+            residual -= 0 if springs is None else apply(springs, motion)
         change = solve(residual)[:, :count]
         drift = np.abs(change / equations.unit).max() / np.abs(motion / equations.unit).max()
         reach = _reach(equations)
@@ -84,45 +84,63 @@ def _reach(equations: Equations) -> Floats:
     return np.asarray(abs(equations.strain) @ equations.unit)
 
 
-def _mixed_choices(equations: Equations) -> Iterator[Ints]:
-    """First the deformations of elements that are far stiffer than most, and then all."""
+def _mixed_choices(equations: Equations, drift: float) -> Iterator[tuple[Ints, bool]]:
+    """By rising cost: refinement alone, then the deformations of elements far stiffer than most, then all."""
     system = equations.system
     stiffness = system.springs * _reach(equations) ** 2
     rows = np.flatnonzero(stiffness > 0)
     largest = np.zeros(system.row_element.max(initial=0) + 1)
     np.maximum.at(largest, system.row_element, stiffness)
     outliers = rows[(largest > _OUTLIER * np.median(largest[largest > 0]))[system.row_element[rows]]]
+    if drift < _FAIR and len(rows):
+        yield rows, True
     if 0 < len(outliers) < len(rows) and equations.unknowns > 2000:
-        yield outliers
+        yield outliers, False
     if len(rows):
-        yield rows
+        yield rows, False
 
 
 def _anchored(equations: Equations, free: Floats) -> Equations:
-    system, count = equations.system, equations.unknowns
-    pure = np.linalg.qr((free / equations.unit).T)[0].T
-    free = pure * equations.unit
+    """Split the rigid motions `free` into modes, and those that move no mass, which are held for good."""
+    system = equations.system
+    free = np.linalg.qr((free / equations.unit).T)[0].T * equations.unit
     masses, turn = np.linalg.eigh(equations.inertia(free) @ free.T)
-    massless = masses <= 1e-13 * (equations.mass.diagonal() * equations.unit**2).max()
-    if massless.any():
-        raise mechanism_error(
-            system,
-            turn[:, massless].T @ free,
-            f"The model is a mechanism: {massless.sum()} rigid motion(s) meet no support and move no mass.",
-            "Add a support against them.",
-        )
-    held = scipy.linalg.qr(pure, mode="r", pivoting=True)[1][: len(pure)]
+    heavy = masses > 1e-13 * (equations.mass.diagonal() * equations.unit**2).max()
+    idle, rigid = turn[:, ~heavy].T @ free, (turn[:, heavy] / np.sqrt(masses[heavy])).T @ free
+    if len(idle):
+        drag = apply(equations.dashpots, idle) * idle
+        if not equations.mass.nnz or drag.sum() > 1e-12 * np.abs(drag).sum():
+            problem = f"The model is a mechanism: no support holds {counted(len(idle), 'rigid motion')} without mass."
+            raise mechanism_error(system, idle, problem, "Add supports.")
+        held = _pivots(equations, idle)
+        idle = np.linalg.solve(idle[:, held], idle)
+        equations = replace(equations, idle=idle, pins=_springs(equations, held))
+        rigid -= rigid[:, held] @ idle
+    return (
+        replace(equations, rigid=rigid, anchors=_springs(equations, _pivots(equations, rigid)))
+        if len(rigid)
+        else equations
+    )
+
+
+def _pivots(equations: Equations, motions: Floats) -> Ints:
+    """As many unknowns as there are `motions`, that hold them best."""
+    return scipy.linalg.qr(motions / equations.unit, mode="r", pivoting=True)[1][: len(motions)].astype(np.intp)
+
+
+def _springs(equations: Equations, held: Ints) -> Sparse:
     own = equations.summed_stiffness.diagonal()
-    anchors = sparse(np.where(own[held] > 0, own[held], own.max() or 1.0), held, held, (count, count))
-    return replace(equations, rigid=(turn / np.sqrt(masses)).T @ free, anchors=anchors)
+    return sparse(np.where(own[held] > 0, own[held], own.max() or 1.0), held, held, (len(own), len(own)))
 
 
 def require_support(equations: Equations, purpose: str) -> None:
-    if equations.rigid is not None:
+    free = [motions for motions in (equations.rigid, equations.idle) if motions is not None]
+    if free:
+        motions = np.concatenate(free)
         raise mechanism_error(
             equations.system,
-            equations.rigid,
-            f"The model is a mechanism: the supports leave {equations.rigid_count} rigid motion(s) free, and {purpose} "
+            motions,
+            f"The model is a mechanism: the supports leave {counted(len(motions), 'rigid motion')} free, and {purpose} "
             "needs all of them held.",
             "Add supports, or join loose pieces (`merge` in [model]).",
         )

@@ -30,6 +30,8 @@ from fe_plugin.core.linalg.factor import Factorizer
 from fe_plugin.core.linalg.mixed import factorize_mixed, tree_groups
 from fe_plugin.core.system import System
 
+_MOST_CORRECTIONS = 6
+
 
 def apply(matrix: Any, rows: Numbers) -> Numbers:
     """The matrix times a vector, or times each row."""
@@ -62,6 +64,8 @@ class Equations:
     summable: bool = False  # whether summing those too still gives a fair first guess
     rigid: Floats | None = None  # the rigid-body modes (k, unknown), with unit mass
     anchors: Sparse | None = None  # springs that hold those modes and nothing more
+    idle: Floats | None = None  # rigid motions that move no mass, such as the twist of a lumped beam
+    pins: Sparse | None = None  # springs that hold those, in every analysis; no load may work on them
     tension: Floats | None = None  # the prestress: the axial force at both ends of each line
     local_geometric: Sparse | None = None  # its stiffness, on the local DOFs
     geometric: Sparse | None = None  # and on the unknowns
@@ -93,7 +97,7 @@ class Equations:
     @cached_property
     def summed_stiffness(self) -> Sparse:
         matrix = transposed(self.strain) @ scaled_rows(self._summed, self.strain)
-        return matrix if self.geometric is None else matrix + self.geometric
+        return sum((more for more in (self.geometric, self.pins) if more is not None), matrix)
 
     @cached_property
     def elastic(self) -> Sparse:
@@ -167,6 +171,8 @@ class Equations:
             mass=congruent(self.mass, basis),
             lead=self.lead[places],
             geometric=geometric,
+            pins=None if self.pins is None else congruent(self.pins, basis),
+            idle=None,
             rigid=None,
             anchors=None,
         )
@@ -188,9 +194,25 @@ class Equations:
         matrix = sum(terms[1:], terms[0])
         del terms
         if len(self.mixed) and stiffness:
-            return self._mixed_solver(matrix, stiffness + loss * self.system.loss_factors[self.mixed])
+            factors = stiffness + loss * self.system.loss_factors[self.mixed]
+            if not self.summable:
+                return self._mixed_solver(matrix, factors)
+            static = (stiffness, mass, dashpots, loss) == (1, 0, 0, 0) and extra is self.anchors
+            rough = self.rough.static if static else self.rough.solver(stiffness, mass, dashpots, loss, extra)
+            return self._refining_solver(rough, matrix, factors)
         factor, kind = self._factorize(matrix), matrix.dtype
         return Solver(factor, lambda forces, _: self.state(factor.solve(forces.T.astype(kind, copy=False)).T))
+
+    @cached_property
+    def rough(self) -> "Equations":
+        """The same equations with every deformation summed."""
+        return replace(self, mixed=self.mixed[:0], summable=False)
+
+    def with_mixed(self, mixed: Ints, summable: bool) -> "Equations":
+        equations = replace(self, mixed=mixed, summable=summable)
+        if summable:
+            vars(equations)["rough"] = self  # with its factorisation
+        return equations
 
     @cached_property
     def static(self) -> Solver:
@@ -232,15 +254,30 @@ class Equations:
         energy = 1 / np.sum(1 / (self.system.springs[self.mixed] * reach**2))
         return np.concatenate([self.unit / np.sqrt(energy), np.sqrt(energy) / reach])
 
+    def _refining_solver(self, rough: Solver, summed: Sparse, factors: Numbers) -> Solver:
+        """The forces of the mixed deformations are summed from corrections, and never formed anew."""
+        strain, springs = self._mixed_strain, self.system.springs[self.mixed]
+
+        def solve(forces: Numbers, gaps: Numbers | None) -> Numbers:
+            motion, inner = np.zeros(1), np.zeros(1) if gaps is None else gaps * springs
+            left = forces if gaps is None else forces - apply(strain.T, inner * factors)
+            for _ in range(_MOST_CORRECTIONS):
+                change = rough(left)
+                motion, inner = motion + change, inner + apply(strain, change) * springs
+                if (np.abs(change / self.unit).max(axis=-1) <= 1e-5 * np.abs(motion / self.unit).max(axis=-1)).all():
+                    break
+                left = forces - apply(summed, motion) - apply(strain.T, inner * factors)
+            return np.concatenate([motion, inner], axis=-1)
+
+        return Solver(rough.factor, solve)
+
     def _mixed_solver(self, summed: Sparse, factors: Numbers) -> Solver:
         strain, scale, count = self._mixed_strain, self._mixed_scale, self.unknowns
         flexibility = diagonal(-1 / (self.system.springs[self.mixed] * factors))
         matrix = scaled_rows(scale, Sparse(sp.block_array([[summed, strain.T], [strain, flexibility]], format="csr")))
         matrix.data *= scale[matrix.indices]
         kind = matrix.dtype
-        factor = factorize_mixed(
-            matrix, lambda: self._groups, self._factorize if self.summable else None, len(self.mixed)
-        )
+        factor = factorize_mixed(matrix, self._groups)
         back = scale / np.concatenate([np.ones(count), factors])
 
         def solve(forces: Numbers, gaps: Numbers | None) -> Numbers:

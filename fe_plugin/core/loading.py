@@ -15,6 +15,7 @@ from fe_plugin.core.constraints import OUT_OF_PLANE
 from fe_plugin.core.element_loads import POINT, RAMP, UNIFORM, Patterns, Terms
 from fe_plugin.core.equations import Equations, apply
 from fe_plugin.core.errors import InputError
+from fe_plugin.core.kinematics import mechanism_error
 from fe_plugin.core.loads import (
     Action,
     Gravity,
@@ -144,6 +145,7 @@ def make_loading(equations: Equations, factors: Factors, loads: Mapping[str, Loa
             if _uniform(system, action):
                 forces = Sparse((system.mass @ shifts[-1][0])[None])
         _require_held(system, channel.name, forces)
+        _require_resisted(equations, channel.name, forces)
         if isinstance(action, NodalForces):
             warnings += _across_bars(system, channel.name, action)
     shift = np.reshape([part[0] for part in shifts], (len(shifts), system.dofs.count))
@@ -229,6 +231,17 @@ def _require_held(system: System, name: str, forces: Sparse) -> None:
             "the model is a mechanism there. A truss node carries no moment, and no force normal to the plane of its "
             "bars. Remove that part of the load, or add a support or a beam."
         )
+
+
+def _require_resisted(equations: Equations, name: str, forces: Sparse) -> None:
+    if equations.idle is None:
+        return
+    force = (forces @ equations.system.constraints.basis).toarray()[0]
+    size = np.abs(equations.idle / equations.unit).max(axis=1) * np.abs(force * equations.unit).sum()
+    driven = np.abs(equations.idle @ force) > 1e-9 * size
+    if driven.any():
+        problem = f"Load {name!r} drives a mechanism: a rigid motion that meets no support and moves no mass."
+        raise mechanism_error(equations.system, equations.idle[driven], problem, "Add a support against it.")
 
 
 def _across_bars(system: System, name: str, action: NodalForces) -> list[str]:

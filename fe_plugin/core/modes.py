@@ -11,7 +11,7 @@ from fe_plugin.core.equations import Equations, apply
 from fe_plugin.core.linalg.factor import SingularError
 from fe_plugin.core.linalg.lanczos import largest_eigenpairs
 
-TOLERANCE = 1e-9
+TOLERANCE = 4e-9
 SPREAD = 1e-6  # eigenvalues further apart than this ratio are found in separate passes
 MARGIN = 1e-4  # how far above the last eigenvalue the Sturm count is taken
 EQUAL = 1e-9  # relative; modes this close are one repeated mode
@@ -141,13 +141,13 @@ class ModeSearch:
             self._counted = shift, counting.result()
         return True
 
-    def _flexibility(self, forces: Floats) -> Floats:
+    def _flexibility(self, equations: Equations, forces: Floats) -> Floats:
         """K⁻¹ f without the modes that are known."""
         if not len(self._values):
-            return self._equations.static(forces)
-        equations, shapes = self._equations, self._states[:, : self._equations.unknowns]
+            return equations.static(forces)
+        shapes = self._states[:, : equations.unknowns]
         states = equations.static(forces - equations.inertia(forces @ shapes.T @ shapes))
-        return np.asarray(states - equations.inertia(states) @ shapes.T @ self._states)
+        return np.asarray(states - equations.inertia(states) @ shapes.T @ self._states[:, : equations.size])
 
     def _dense(self, count: int) -> tuple[Floats, Floats]:
         """With M = LᵀL, the eigenvalues of L K⁻¹ Lᵀ are 1 / ω²: massless DOFs drop out exactly."""
@@ -162,7 +162,7 @@ class ModeSearch:
             return np.zeros(0), np.zeros((0, equations.unknowns))
         root = np.zeros((self._available, equations.unknowns))
         root[:, self._massed] = (vectors[:, keep] * np.sqrt(sizes[keep])).T * scale
-        motions = self._flexibility(root)[:, : equations.unknowns]
+        motions = self._flexibility(equations, root)[:, : equations.unknowns]
         flexibility = motions[:, self._massed] @ root[:, self._massed].T
         inverse, turn = np.linalg.eigh((flexibility + flexibility.T) / 2)
         found = np.flatnonzero(inverse > SPREAD * max(inverse[-1], 0))[::-1][:count]
@@ -170,39 +170,48 @@ class ModeSearch:
         return inverse[found], _orthonormal(shapes, equations.inertia(shapes) @ shapes.T) if len(found) else shapes
 
     def _lanczos(self, count: int, repeated: bool) -> tuple[Floats, Floats]:
-        equations = self._equations
+        # Where the summed stiffness is nearly right it serves for the search, and polishing mends the rest.
+        equations = self._equations.rough if self._equations.summable else self._equations
 
         def operator(_: Floats, weighted: Floats) -> Floats:
-            return self._flexibility(weighted)[:, : equations.unknowns]
+            return self._flexibility(equations, weighted)[:, : equations.unknowns]
 
-        block = min(count, 12) if repeated else 1 if count < 100 else 4
+        block = min(count, 12) if repeated else 1 if count < 40 else 4
         noise = self._random.standard_normal((block, equations.unknowns)) * equations.unit
         start = operator(noise, equations.inertia(noise))
         return largest_eigenpairs(operator, equations.inertia, start, count, TOLERANCE, SPREAD)
 
     def _add(self, inverse: Floats, shapes: Floats) -> None:
-        """One more inverse iteration measures the residuals and cleans massless DOFs; energies give the eigenvalues."""
-        equations, count = self._equations, self._equations.unknowns
-        states = np.empty((len(shapes), equations.size)) if len(equations.mixed) else shapes
-        residual, gram = np.empty(len(shapes)), np.zeros((len(shapes), len(shapes)))
-        size = max(8, int(5e5 // count))  # a few at a time, since fresh memory is slow
-        for part in (slice(start, start + size) for start in range(0, len(shapes), size)):
-            weighted = equations.inertia(shapes[part])
-            better = self._flexibility(weighted)
-            better /= inverse[part, None]
-            weights = equations.inertia(better)
-            weighted -= weights
-            shapes[part] -= better[:, :count]
-            residual[part] = np.sqrt(np.abs(np.einsum("ki,ki->k", shapes[part], weighted)))
-            states[part] = better
-            gram[part, : part.stop] = weights @ states[: part.stop, :count].T
-        states = _orthonormal(states, gram)
+        """Energies give the eigenvalues, with an error that is the square of the shapes'."""
+        equations = self._equations
+        states, residual = self._polished(inverse, shapes)
+        if residual.max() > 25 * TOLERANCE:
+            states, residual = self._polished(inverse, np.ascontiguousarray(states[:, : equations.unknowns]))
         values = np.r_[self._values, [equations.projected_stiffness(state[None]).item() for state in states]]
         order = np.argsort(values, kind="stable")
         self._values, self._residual = values[order], np.r_[self._residual, residual][order]
         self._states = np.concatenate([self._states, states]) if len(self._states) else states
         if (np.diff(order) < 0).any():
             self._states = self._states[order]
+
+    def _polished(self, inverse: Floats, shapes: Floats) -> tuple[Floats, Floats]:
+        """One more inverse iteration, which overwrites `shapes`: it cleans massless DOFs, and gives the residuals."""
+        equations, count = self._equations, self._equations.unknowns
+        states = np.empty((len(shapes), equations.size)) if len(equations.mixed) else shapes
+        residual, gram = np.empty(len(shapes)), np.zeros((len(shapes), len(shapes)))
+        size = max(8, int(5e5 // count))  # a few at a time, since fresh memory is slow
+        for part in (slice(start, start + size) for start in range(0, len(shapes), size)):
+            weighted = equations.inertia(shapes[part])
+            better = self._flexibility(equations, weighted)
+            better /= inverse[part, None]
+            weights = equations.inertia(better)
+            weighted -= weights
+            shapes[part] -= better[:, :count]
+            change, along = (np.einsum("ki,ki->k", shapes[part], other) for other in (weighted, weights))
+            residual[part] = np.sqrt(np.abs(change - along**2))
+            states[part] = better
+            gram[part, : part.stop] = weights @ states[: part.stop, :count].T
+        return _orthonormal(states, gram), residual
 
 
 def _orthonormal(rows: Floats, gram: Floats) -> Floats:

@@ -53,8 +53,8 @@ class Recovery:
         counts = np.diff(self._grid.shown_ends).ravel() + 1
         return Energies(self.equations, np.arange(counts.sum()), np.repeat(np.arange(len(counts)), counts))
 
-    def mesh(self, motion: Motion, wanted: Collection[str] | None = None) -> Fields:
-        """What `arrays` needs to give the `wanted` arrays, or all."""
+    def mesh(self, motion: Motion, wanted: Collection[str] | None = None, *, trim: bool = False) -> Fields:
+        """What `arrays` needs for the `wanted` arrays, or all. `trim` drops rotations that no array shows."""
 
         def needs(*names: str) -> bool:
             return wanted is None or any(name in wanted for name in names)
@@ -62,6 +62,10 @@ class Recovery:
         sources = {source for name, (source, _) in POINT_ARRAYS.items() if needs(name)}
         by_node = self.equations.system.dofs.by_node
         fields = {name: Linear(by_node(values)) for name, values in motion.kinematics.items() if name in sources}
+        if trim:
+            fields |= {
+                name: Linear(field.values[..., _FIRST]) for name, field in fields.items() if name != "displacement"
+            }
         if "reaction" in sources:
             fields["reaction"] = Linear(self.reactions(motion))
         if needs("stress", *_FORCE_ARRAYS):

@@ -63,6 +63,13 @@ class Problem:
                 "If that is not meant, add "
                 "supports or join loose pieces."
             )
+        if equations.pins is not None:
+            dofs = equations.lead[equations.pins.indices]
+            found.append(
+                f"No support holds {counted(len(dofs), 'rigid motion')} without mass, such as a twist. "
+                "That is no mode, "
+                f"so it is held at {equations.system.dofs.describe(int(dofs[0]))}. Add a support to choose the place."
+            )
         if equations.error > 1e-6:
             found.append(
                 f"Round-off may reach {equations.error:.0e} of the results: stiffnesses differ too widely, "

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import fe_plugin as fe
 from fe_plugin.core import modes as search
-from support.beams import MEMBER, ROOT, beam, exact_hz, line_mesh
+from support.beams import MEMBER, ROOT, SKEW, beam, exact_hz, line_mesh
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*pieces")
 
@@ -80,3 +80,21 @@ def test_a_half_held_body_has_rigid_modes_and_a_warning():
     assert modes.rigid_body_modes == 3
     assert (modes.frequency_hz[:3] == 0).all()
     assert modes.frequency_hz[3] > 20
+
+
+@pytest.mark.parametrize("direction", [(1, 0, 0), SKEW])
+def test_the_twist_of_a_free_lumped_beam_is_no_mode(direction):
+    """It moves no mass. Lumping on 200 elements costs about 1e-4."""
+    model = beam(200, direction, mass="lumped")
+    with pytest.warns(fe.ModelWarning, match="1 rigid motion without mass"):
+        modes = fe.modal(model, modes=7)
+    assert modes.rigid_body_modes == 5
+    assert modes.complete
+    assert_allclose(modes.frequency_hz[5:], exact_hz("free", 2), rtol=2e-4)
+
+    pushed = model.loads("push", on={"at": 2 * np.array(direction)}, force=[0, 314, 0])
+    with pytest.warns(fe.ModelWarning, match="without mass"):
+        run = fe.transient(pushed, dt=0.01, duration=1, frames=2, damping={"rayleigh": {"beta": 1e-3}})
+    assert_allclose(run.displacement[-1, :, 1], 0.5, rtol=1e-3)
+    with pytest.raises(fe.MechanismError, match="drives a mechanism"):
+        fe.transient(model.loads("turn", on=ROOT, moment=direction), dt=0.01, duration=1)

@@ -103,3 +103,10 @@ def test_subdivision_keeps_an_initial_velocity():
         return fe.transient(model, dt=1e-3, duration=1e-3, initial=drop).energy["initial"]
 
     assert_allclose(energy(beam(2, subdivide=8)), 314 / 2, rtol=1e-12)
+
+
+@pytest.mark.parametrize(("steps_a_period", "warned"), [(5, True), (12, False)])
+def test_a_step_too_coarse_for_the_structure_warns(steps_a_period, warned, recwarn):
+    dt = 1 / exact_hz("cantilever", 1)[0] / steps_a_period
+    fe.transient(beam(4).supports(ROOT, fix="all"), dt=dt, duration=50 * dt, initial={"mode": 1, "amplitude": 0.01})
+    assert any("too coarse for the structure" in str(warning.message) for warning in recwarn) == warned

@@ -20,7 +20,8 @@ from fe_plugin.core.result import Progress, Result, Steps, Values, as_probes, ke
 from fe_plugin.core.stepping.direct import Scheme
 from fe_plugin.core.stepping.envelope import Envelope
 from fe_plugin.core.stepping.massless import Directions
-from fe_plugin.core.stepping.runs import EnergyBalance, Recorder, run_direct, run_modal
+from fe_plugin.core.stepping.meter import EnergyBalance
+from fe_plugin.core.stepping.runs import Recorder, run_direct, run_modal
 from fe_plugin.core.stepping.signals import coarse_step, make_signals, top_frequency, with_impulses_kept
 from fe_plugin.core.superposition import Basis, make_basis
 from fe_plugin.core.workspace import ModeRequest, Problem, Workspace
@@ -138,7 +139,7 @@ def transient(
         )
     kept, spool = recorder.kept, recorder.spool
     return TransientResult(
-        warnings=(*problem.warnings, *warnings),
+        warnings=(*problem.warnings, *warnings, *recorder.warnings),
         probes=as_probes(recorder.probes),
         method=method.name if isinstance(method, Scheme) else "modal",
         dt=dt,

@@ -13,7 +13,7 @@ import numpy as np
 from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, sparse
 from fe_plugin.core.linalg.backends import Factor, SuperLU
 from fe_plugin.core.linalg.elimination import Elimination, Staged
-from fe_plugin.core.linalg.factor import Factorizer, factorize, first_sound
+from fe_plugin.core.linalg.factor import factorize, first_sound
 
 _CHAIN = 40  # a group inside a member touches fewer other unknowns than this
 _SPARE_FILL = 4e6  # entries that eliminating the other groups may add
@@ -70,16 +70,8 @@ def tree_groups(strain: Sparse, element: Ints, owner: Ints) -> Ints:
     return np.where(sound[groups], groups, -1)
 
 
-def factorize_mixed(matrix: Sparse, groups: Callable[[], Ints], summed: Factorizer | None, forces: int) -> Factor:
-    """The last `forces` unknowns are forces. If `summed` is given, the summed stiffness is only a little off: it then
-    factorises that, which is far quicker, and refinement restores the digits."""
-
-    def by_summing(factorizer: Factorizer) -> Factor:
-        stage = Elimination(matrix, np.arange(matrix.shape[0])[::-1] < forces, np.arange(forces))
-        return Staged([stage], factorizer(stage.rest))
-
-    methods: list[Callable[[], Factor]] = [] if summed is None else [partial(by_summing, summed)]
-    methods += [lambda: _by_groups(matrix, groups()), lambda: SuperLU(matrix, pivoting=True)]
+def factorize_mixed(matrix: Sparse, groups: Ints) -> Factor:
+    methods = lambda: _by_groups(matrix, groups), lambda: SuperLU(matrix, pivoting=True)
     return first_sound(matrix, (partial(Refined, matrix, method) for method in methods))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,32 +18,13 @@ from fe_plugin.core.stepping.direct import Scheme, require_stable, stepper
 from fe_plugin.core.stepping.envelope import Envelope
 from fe_plugin.core.stepping.exact import ExactSteps
 from fe_plugin.core.stepping.massless import Massless
+from fe_plugin.core.stepping.meter import EnergyBalance, Meter
 from fe_plugin.core.stepping.signals import Signals
 from fe_plugin.core.superposition import Basis, batch_size
 
 _CHUNK = 1024  # intervals of a modal run that are treated together
 # What an envelope may leave out, of the largest term of its kind: round-off, or in a large model the modes' own error.
 _NEGLIGIBLE, _LARGE = (1e-14, 1e-8), 20_000
-
-
-@dataclass(frozen=True)
-class EnergyBalance:
-    """Of the motion relative to the supports, at the last step. `error` is the share not accounted for."""
-
-    initial: float
-    input: float
-    kinetic: float
-    strain: float
-    damped: float
-    error: float
-
-    @classmethod
-    def of(
-        cls, initial: float, work: float, kinetic: float, strain: float, damped: float, peak: float
-    ) -> "EnergyBalance":
-        scale = max(abs(initial) + peak, kinetic + abs(strain))
-        error = abs(initial + work - kinetic - strain - damped) / scale if scale else 0.0
-        return cls(*map(float, (initial, work, kinetic, strain, damped, error)))
 
 
 class Recorder:
@@ -62,10 +42,11 @@ class Recorder:
         self.times = signals.times[signals.steps]
         self.envelope, self.spool = Envelope(), Spool()
         self.probes: dict[str, Floats] = {}
+        self.warnings: list[str] = []
         self._wanted, self._progress = wanted, progress
 
-    def mesh(self, motion: Motion) -> Fields:
-        return self.recovery.mesh(motion, self._wanted)
+    def trimmed(self, motion: Motion) -> Fields:
+        return self.recovery.mesh(motion, self._wanted, trim=True)
 
     def add(self, first: int, states: Floats, probes: Fields) -> None:
         """Record the steps from number `first` on."""
@@ -80,7 +61,7 @@ class Recorder:
             self._progress(stop, len(self.times))
 
     def add_motion(self, first: int, states: Floats, motion: Motion) -> None:
-        self.envelope.add(self.mesh(motion))
+        self.envelope.add(self.recovery.mesh(motion, self._wanted))
         self.add(first, states, self.recovery.probes(motion))
 
 
@@ -113,7 +94,7 @@ def run_direct(
     state = np.array(massless.consistent(start[0], start[1], forces(0, 1)[0], signals.slope[0] @ loading.force))
     settle = bool(massless.all) and bool(loading.moving or apply(massless.all.basis.T, drive).any())
     advance = stepper(massless, damping, scheme, dt, state, settle)
-    meter = _Meter(massless, state)
+    meter = Meter(massless, state)
 
     def record(first: int, states: Floats, applied: Floats) -> None:
         recorder.add_motion(first, states, replay(first, states))
@@ -133,37 +114,8 @@ def run_direct(
                 pending.pop(0).result()
         for job in pending:
             job.result()
+    recorder.warnings += meter.warnings(dt)
     return replay, meter.balance()
-
-
-class _Meter:
-    """Sums work and dissipation by the trapezoidal rule."""
-
-    def __init__(self, massless: Massless, state: Floats) -> None:
-        self._massless, self._last = massless, state
-        self._initial = sum(self._stored(state))
-        self._forces: tuple[Floats, Floats] | None = None
-        self._sums, self._peak = np.zeros(2), 0.0
-
-    def _stored(self, state: Floats) -> tuple[float, float]:
-        equations = self._massless.equations
-        kinetic = equations.inertia(state[1]) @ state[1, : equations.unknowns] / 2
-        return float(kinetic), equations.projected_stiffness(state[:1]).item() / 2
-
-    def add(self, states: Floats, applied: Floats) -> None:
-        count = self._massless.equations.unknowns
-        x = states[:, 0, :count]
-        forces = applied, self._massless.damping_force(states[:, 1])
-        entry, inside = x[0] - self._last[0, :count], np.diff(x, axis=0)
-        for k, (now, before) in enumerate(zip(forces, self._forces or (applied[0], applied[0]), strict=True)):
-            steps = np.r_[entry @ now[0] + entry @ before, np.einsum("ki,ki->k", inside, now[1:] + now[:-1])] / 2
-            if k == 0:
-                self._peak = max(self._peak, np.abs(self._sums[0] + np.cumsum(steps)).max())
-            self._sums[k] += steps.sum()
-        self._last, self._forces = states[-1], (forces[0][-1], forces[1][-1])
-
-    def balance(self) -> EnergyBalance:
-        return EnergyBalance.of(self._initial, self._sums[0], *self._stored(self._last), self._sums[1], self._peak)
 
 
 def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tuple[Replay, EnergyBalance]:
@@ -198,7 +150,7 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
                 recorder.add_motion(first + k, coordinates[k : k + size], replay(first + k, coordinates[k : k + size]))
             return
         weights, rows = _compressed(basis, coordinates)
-        recorder.envelope.add_combinations(weights, list(basis.read(recorder.mesh, rows)))
+        recorder.envelope.add_combinations(weights, list(basis.read(recorder.trimmed, rows)))
         recorder.add(first, coordinates, basis.probe(recorder.recovery.probes, coordinates))
 
     def stored(state: Floats) -> Floats:

@@ -95,6 +95,8 @@ def top_frequency(loading: Loading, signals: Signals, dt: float) -> float:
             top = max(top, action.speed or 0)
         elif isinstance(history, Sine):
             top = max(top, history.top_frequency)
+        elif isinstance(history, Step) and history.duration:
+            top = max(top, 0.5 / history.duration)
         elif isinstance(history, Points):
             values = signals.at_steps[:, 2 * isinstance(action, SupportMotion), k]
             power = np.cumsum(np.abs(np.fft.rfft(values)) ** 2)
