@@ -38,7 +38,6 @@ class Constraints:
     restrained: Ints  # for each, the node that shows its reaction
     left_out: Sparse  # the directions that nothing stiffens, as columns
     follow: Sparse  # moves the inner nodes of split truss bars with their ends
-    body: Ints  # equal for nodes that move as one rigid body
     redundant: Ints  # supported nodes among which statics cannot share the reaction
 
 
@@ -46,7 +45,7 @@ def constrain(dofs: Dofs, active: Flags, welded: Flags | None = None) -> Constra
     """`active` marks the local DOFs that have stiffness or damping. The `welded` lines count as rigid."""
     grid, unit = dofs.grid, dofs.unit
     rigid = grid.lines.kind == RIGID if welded is None else (grid.lines.kind == RIGID) | welded
-    ties, extra, body = _ties(dofs, rigid)
+    ties, extra = _ties(dofs, rigid)
     follow = _follow(dofs)
     basis = follow @ ties
     lead = np.flatnonzero(np.bincount(basis.indices, minlength=dofs.count))
@@ -67,7 +66,7 @@ def constrain(dofs: Dofs, active: Flags, welded: Flags | None = None) -> Constra
     lead = lead[places]
     return Constraints(
         *(_rescaled(basis @ kept, unit, 1 / unit[lead]), lead, shift, restraints, restrained),
-        *(scaled_rows(unit, basis @ dropped), follow, body, redundant),
+        *(scaled_rows(unit, basis @ dropped), follow, redundant),
     )
 
 
@@ -90,13 +89,13 @@ def _representatives(labels: Ints, preferred: Flags) -> Ints:
     return np.asarray(order[np.searchsorted(labels[order], labels)])
 
 
-def _ties(dofs: Dofs, rigid: Flags) -> tuple[Sparse, Sparse, Ints]:
-    """The substitution for rigid bodies and diaphragms, the diaphragm equations that it leaves, and the bodies."""
+def _ties(dofs: Dofs, rigid: Flags) -> tuple[Sparse, Sparse]:
+    """The substitution for rigid bodies and diaphragms, and the diaphragm equations that it leaves."""
     grid, structure = dofs.grid, dofs.grid.structure
     count = len(grid.points)
     nodes = np.arange(count)
     if not (rigid.any() or len(structure.rigid_bodies.nodes) or len(structure.diaphragms.nodes)):
-        return diagonal(np.ones(dofs.count)), Sparse((0, dofs.count)), nodes
+        return diagonal(np.ones(dofs.count)), Sparse((0, dofs.count))
     own = ~np.isin(nodes, grid.followers.nodes)
     on_floor = np.isin(nodes, structure.diaphragms.nodes) & own
     body = joined(np.r_[grid.lines.nodes[rigid], _pairs(structure.rigid_bodies)], count)
@@ -112,7 +111,7 @@ def _ties(dofs: Dofs, rigid: Flags) -> tuple[Sparse, Sparse, Ints]:
     to_floor = diagonal(1.0 * direct) @ floor + diagonal(1.0 - direct)
     left = np.flatnonzero(tied & ~np.repeat(is_anchor, 6))
     equations = scaled_rows(1 / dofs.unit[left], Sparse((identity - floor)[left]))
-    return _carry(dofs, anchor, np.ones(6, bool)) @ to_floor, equations, body
+    return _carry(dofs, anchor, np.ones(6, bool)) @ to_floor, equations
 
 
 def _carry(dofs: Dofs, source: Ints, used: Flags) -> Sparse:

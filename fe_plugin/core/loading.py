@@ -11,11 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from fe_plugin.core.arrays import Floats, Ints, Numbers, Sparse, ranks, sparse, stacked
-from fe_plugin.core.constraints import OUT_OF_PLANE
 from fe_plugin.core.element_loads import POINT, RAMP, UNIFORM, Patterns, Terms
 from fe_plugin.core.equations import Equations, apply
-from fe_plugin.core.errors import InputError
-from fe_plugin.core.kinematics import mechanism_error
+from fe_plugin.core.load_checks import across_bars, require_held, require_resisted
 from fe_plugin.core.loads import (
     Action,
     Gravity,
@@ -27,10 +25,10 @@ from fe_plugin.core.loads import (
     SupportMotion,
     Unbalance,
 )
+from fe_plugin.core.support_motion import is_uniform, quasi_static
 from fe_plugin.core.system import System
 
 Factors = Mapping[str, float]
-_STRAY = 1e-4  # the share of a load that may fall on directions that are left out, as noise in the coordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +80,7 @@ class Loading:
     def _strains(self) -> Floats:
         """0 for a channel that moves everything as one."""
         system = self.equations.system
-        return np.array([float(not _uniform(system, self.channels[k].load.action)) for k in self.supports])
+        return np.array([float(not is_uniform(system, self.channels[k].load.action)) for k in self.supports])
 
     @cached_property
     def drive(self) -> Floats:
@@ -141,13 +139,13 @@ def make_loading(equations: Equations, factors: Factors, loads: Mapping[str, Loa
         forces = _whole_path(system, action) if isinstance(action, MovingForce) else Sparse(patterns.forces[[k]])
         if isinstance(action, SupportMotion):
             supports.append(k)
-            shifts.append([channel.factor * part for part in _quasi_static(equations, channel.name, action)])
-            if _uniform(system, action):
+            shifts.append([channel.factor * part for part in quasi_static(equations, channel.name, action)])
+            if is_uniform(system, action):
                 forces = Sparse((system.mass @ shifts[-1][0])[None])
-        _require_held(system, channel.name, forces)
-        _require_resisted(equations, channel.name, forces)
+        require_held(system, channel.name, forces)
+        require_resisted(equations, channel.name, forces)
         if isinstance(action, NodalForces):
-            warnings += _across_bars(system, channel.name, action)
+            warnings += across_bars(system, channel.name, action)
     shift = np.reshape([part[0] for part in shifts], (len(shifts), system.dofs.count))
     elastic = np.reshape([part[1] for part in shifts], (len(shifts), len(system.springs)))
     return Loading(equations, channels, patterns, np.array(supports, np.intp), shift, elastic, tuple(warnings))
@@ -204,101 +202,3 @@ def _whole_path(system: System, action: MovingForce) -> Sparse:
     element, position = system.grid.locate(action.cells, np.full(len(action.cells), 0.5))
     terms = Terms.of(system.grid, element, POINT, position, action.forces, 0)
     return Patterns.of(system.grid, system.dofs.gather, terms, Sparse((1, system.dofs.count))).forces
-
-
-def _require_held(system: System, name: str, forces: Sparse) -> None:
-    """Refuse a load (1, DOF) on a direction that is not solved for."""
-    if not forces.nnz:
-        return
-    dofs, plane = system.dofs, system.structure.plane
-    work = np.abs(forces.toarray()[0] * dofs.unit)
-    if plane is not None:
-        outside = dofs.of(np.arange(dofs.nodal // 6))[:, OUT_OF_PLANE[plane]].ravel()
-        if work[outside].max() > _STRAY * work.max():
-            raise InputError(
-                f"Load {name!r} acts out of the plane {plane!r}, "
-                f"on {dofs.describe(int(outside[work[outside].argmax()]))}. "
-                "Keep it in the plane, or remove `plane` from [model]."
-            )
-    lost = np.abs((forces @ system.constraints.left_out).toarray()[0])
-    owner = dofs.owner(np.arange(dofs.count))
-    scale = abs(system.constraints.left_out).T @ (np.bincount(owner, work)[owner] / dofs.unit)
-    stray = np.flatnonzero(lost > np.maximum(_STRAY * scale, 1e-10 * work.max()))
-    if len(stray):
-        direction = np.abs(Sparse(system.constraints.left_out[:, stray[:1]]).toarray()[:, 0] / dofs.unit)
-        raise InputError(
-            f"Load {name!r} acts on {dofs.describe(int(np.argmax(direction * (work > 0))))}, which nothing stiffens: "
-            "the model is a mechanism there. A truss node carries no moment, and no force normal to the plane of its "
-            "bars. Remove that part of the load, or add a support or a beam."
-        )
-
-
-def _require_resisted(equations: Equations, name: str, forces: Sparse) -> None:
-    if equations.idle is None:
-        return
-    force = (forces @ equations.system.constraints.basis).toarray()[0]
-    size = np.abs(equations.idle / equations.unit).max(axis=1) * np.abs(force * equations.unit).sum()
-    driven = np.abs(equations.idle @ force) > 1e-9 * size
-    if driven.any():
-        problem = f"Load {name!r} drives a mechanism: a rigid motion that meets no support and moves no mass."
-        raise mechanism_error(equations.system, equations.idle[driven], problem, "Add a support against it.")
-
-
-def _across_bars(system: System, name: str, action: NodalForces) -> list[str]:
-    followers = system.grid.followers
-    _, loaded, which = np.intersect1d(action.nodes, followers.nodes, return_indices=True)
-    force = action.values[loaded, :3]
-    across = np.linalg.norm(np.cross(force, followers.axis[which]), axis=1) > 1e-3 * np.linalg.norm(force, axis=1)
-    if not across.any():
-        return []
-    return [
-        f"Load {name!r} pushes sideways on {across.sum()} node(s) inside a straight truss bar, such as "
-        f"{system.grid.describe_node(int(action.nodes[loaded[across][0]]))}. It goes to the bar's ends, and the bar's "
-        'bending is not computed. Use type = "beam" if that matters.'
-    ]
-
-
-def supported_nodes(system: System) -> Ints:
-    return np.unique(system.constraints.restrained)
-
-
-def _uniform(system: System, action: Action) -> bool:
-    """Whether all the ground translates as one."""
-    return bool(
-        isinstance(action, SupportMotion)
-        and action.relative
-        and len(action.nodes)
-        and (action.values == np.r_[action.values[0, :3], 0, 0, 0]).all()
-        and np.isin(supported_nodes(system), action.nodes).all()
-    )
-
-
-def _quasi_static(equations: Equations, name: str, action: SupportMotion) -> tuple[Floats, Floats]:
-    """The motion of all DOFs when the supports move slowly, and its elastic forces."""
-    system = equations.system
-    dofs, constraints = system.dofs, system.constraints
-    if _uniform(system, action):
-        return action.values[0, :3] @ dofs.rigid_motions(np.zeros(3))[:3], np.zeros(len(system.springs))
-    ground = np.zeros(dofs.count)
-    ground[dofs.of(action.nodes)] = action.values
-    ground[dofs.of(system.grid.ground_nodes)] = ground[dofs.of(system.structure.ground_springs.nodes)]
-    wanted = constraints.restraints @ ground
-    motion = constraints.shift @ wanted
-    unit = constraints.restraints.power(2) @ dofs.unit
-    miss = np.abs(constraints.restraints @ motion - wanted) / unit
-    if action.values.any() and not wanted.any():
-        raise InputError(f"Load {name!r} moves no support: none of its nodes is held in that direction. Check `on`.")
-    if miss.max(initial=0) > 1e-6 * np.abs(wanted / unit).max(initial=0):
-        raise InputError(
-            f"Load {name!r} cannot move the support at "
-            f"{system.grid.describe_node(int(constraints.restrained[miss.argmax()]))} "
-            "as asked: a rigid part or the model's plane ties it to supports that move otherwise. Move them together."
-        )
-    gaps = system.strain @ motion
-    elastic = system.springs * gaps
-    elastic[equations.mixed] = 0
-    force = -(equations.strain.T @ elastic)
-    if equations.local_geometric is not None:
-        force -= constraints.basis.T @ (dofs.gather.T @ (equations.local_geometric @ (dofs.gather @ motion)))
-    state = equations.static(force, gaps[equations.mixed])
-    return motion + constraints.basis @ state[: equations.unknowns], elastic + equations.elastic @ state

@@ -208,7 +208,7 @@ class ModeSearch:
             weighted -= weights
             shapes[part] -= better[:, :count]
             change, along = (np.einsum("ki,ki->k", shapes[part], other) for other in (weighted, weights))
-            residual[part] = np.sqrt(np.abs(change - along**2))
+            residual[part] = np.sqrt(np.abs(change - along**2 / np.einsum("ki,ki->k", better[:, :count], weights)))
             states[part] = better
             gram[part, : part.stop] = weights @ states[: part.stop, :count].T
         return _orthonormal(states, gram), residual

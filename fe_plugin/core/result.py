@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fe_plugin.core.arrays import Floats, Ints, Numbers
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 from fe_plugin.core.fields import Fields, at_steps, mapped
 from fe_plugin.core.motion import Motion
 from fe_plugin.core.recovery import Reader, Recovery
@@ -97,7 +97,9 @@ class Result:
     strain_energy = _Array()
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self._steps.values)} step(s), {len(self.points)} nodes>"
+        return (
+            f"<{type(self).__name__}: {counted(len(self._steps.values), 'step')}, {counted(len(self.points), 'node')}>"
+        )
 
     def __getitem__(self, name: str) -> Numbers:
         steps = []

@@ -79,7 +79,7 @@ class Problem:
         unknown = self.recovery.rigid.unknown
         if len(unknown):
             found.append(
-                f"The section forces of {len(unknown)} rigid element(s) are NaN, the first in "
+                f"The section forces of {counted(len(unknown), 'rigid element')} are NaN, the first in "
                 f"{equations.system.grid.describe_element(int(unknown[0]))}: they form a loop, or join constrained "
                 "nodes, so statics cannot give them. Use beams where these forces matter."
             )

@@ -8,7 +8,7 @@ import numpy as np
 from fe_plugin.core.analyses.modal import VibrationResult, no_modes
 from fe_plugin.core.arrays import Floats, Numbers
 from fe_plugin.core.damping import Damping
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 from fe_plugin.core.loading import make_loading
 from fe_plugin.core.modes import leading_component
 from fe_plugin.core.result import Steps, probe_values
@@ -55,8 +55,8 @@ def complex_modal(workspace: Workspace, request: ModeRequest, damping: Damping) 
     creeping -= equations.rigid_count if damping.alpha else 0
     if creeping > 0:
         warnings.append(
-            f"{creeping} root(s) below the last mode are real: these motions creep back without oscillating, "
-            "and are not listed."
+            f"Below the last mode, {counted(creeping, 'real root')} would creep back without oscillating, "
+            "so they are not listed."
         )
     roots, shapes = roots[chosen], shapes[chosen]
     shapes /= np.sqrt(np.abs(shapes) ** 2 @ basis.mass)[:, None]

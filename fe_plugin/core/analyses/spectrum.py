@@ -12,7 +12,7 @@ from fe_plugin.core.damping import Damping
 from fe_plugin.core.equations import apply
 from fe_plugin.core.errors import InputError
 from fe_plugin.core.fields import Fields, Linear, Magnitudes
-from fe_plugin.core.loading import Factors, make_loading, supported_nodes
+from fe_plugin.core.loading import Factors, make_loading
 from fe_plugin.core.loads import Load, SupportMotion
 from fe_plugin.core.modes import Modes, participation
 from fe_plugin.core.motion import Motion
@@ -20,6 +20,7 @@ from fe_plugin.core.recovery import Reader
 from fe_plugin.core.result import Result, Steps, Values, probe_values
 from fe_plugin.core.spectra import Spectrum
 from fe_plugin.core.superposition import Basis, batch_size, make_basis
+from fe_plugin.core.support_motion import supported_nodes
 from fe_plugin.core.workspace import ModeRequest, Workspace
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fe_plugin.core.arrays import DOFS, Flags, Floats, Ints
+from fe_plugin.core.arrays import DOFS, Floats, Ints
 
 _NO_STIFFNESS = 1e-12  # of an element's largest eigenvalue
 
@@ -58,7 +58,3 @@ class Element(ABC):
         values[values < _NO_STIFFNESS * values[:, -1:]] = 0
         shapes = vectors.transpose(0, 2, 1) * scale[:, None]
         return Deformations(shapes, values, np.zeros_like(values), np.zeros(len(values)))
-
-    def _released(self) -> Flags:
-        """The local DOFs (n, d) that are not tied to their nodes."""
-        return np.zeros((len(self.nodes), self.nodes.shape[1] * len(self.dofs)), bool)

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from fe_plugin.core.arrays import Flags, Floats, rigid_transfer, zero_blocks
+from fe_plugin.core.arrays import Floats, rigid_transfer, zero_blocks
 from fe_plugin.core.elements.base import Deformations, Element
 from fe_plugin.core.structure import Lines
 
@@ -118,9 +118,6 @@ class LineElement(Element):
         shapes[:, :, :6], shapes[:, :, 6:] = rigid_transfer(half), rigid_transfer(-half)
         shapes[:, :, :6] *= -1
         return Deformations(shapes, self.springs(), self.lines.damping, self.lines.loss_factor)
-
-    def _released(self) -> Flags:
-        return self.lines.released
 
 
 def set_pair(matrices: Floats, dof: int, own: Floats, across: Floats) -> None:
