@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from fe_plugin.core.analyses.transient import Initial
     from fe_plugin.core.spectra import Spectrum
 
+_JUMP = 1e-9  # the relative width of a jump in a PSD
+
 
 @dataclass(frozen=True, eq=False)
 class Call:
@@ -132,6 +134,7 @@ def _random(table: tables.Random, call: Call) -> Result:
     from fe_plugin.core.analyses.random import random
 
     psd = np.array(table.psd, float)
+    psd[1:, 0] *= 1 + _JUMP * (np.diff(psd[:, 0]) == 0)
     return random(call.workspace, call.loads, psd, _request(table), _damping(table.damping), table.prestress or {})
 
 
@@ -174,7 +177,7 @@ def _curve(table: tables.SpectrumTable, built: Built) -> "Spectrum":
         return spectrum_of_load(table.load, built.structure.loads[table.load], table.scale)
     places = np.array(table.frequency or table.period, float)
     values = table.scale * np.array(table.acceleration or table.displacement, float)
-    order = np.argsort(places)
+    order = slice(None, None, 1 if places[0] <= places[-1] else -1)
     return TableSpectrum(
         places[order],
         values[order],
@@ -210,7 +213,7 @@ def _initial(table: tables.Initial | None, built: Built) -> "Initial":
         return Initial(table.mode, table.amplitude or 0.0, table.loads)
     values = np.full((2, len(built.structure.points), 6), np.nan)
     for k, entry in enumerate(table.nodes):
-        nodes = built.nodes(entry.on, f"initial.nodes[{k + 1}].on")
+        nodes = built.nodes(entry.on, f"initial.nodes[#{k + 1}].on")
         for row, given in zip(values, (entry.displacement, entry.velocity), strict=True):
             if given is not None:
                 row[nodes, : len(given)] = given

@@ -65,37 +65,37 @@ def read_mesh(path: PathLike) -> "UnstructuredGrid":
 class StoredResult:
     """One stored analysis. Its summary's entries are attributes, and `result["name"]` reads an array of every step."""
 
-    outcome: Outcome
+    _outcome: Outcome
 
     @property
     def summary(self) -> dict[str, Any]:
-        return dict(self.outcome.summary)
+        return dict(self._outcome.summary)
 
     @property
     def steps(self) -> np.ndarray:
         """The time, frequency or mode number of each stored step."""
-        return self.outcome.series.values.copy()
+        return self._outcome.series.values.copy()
 
     @property
     def table(self) -> dict[str, np.ndarray]:
         """The columns of the probe file."""
-        return dict(self.outcome.table)
+        return dict(self._outcome.table)
 
     def __repr__(self) -> str:
-        return f"<StoredResult {self.outcome.name!r}: {counted(len(self.steps), 'step')}>"
+        return f"<StoredResult {self._outcome.name!r}: {counted(len(self.steps), 'step')}>"
 
     def __getattr__(self, name: str) -> Any:
-        if name == "outcome" or name not in self.outcome.summary:
+        if name == "_outcome" or name not in self._outcome.summary:
             raise AttributeError(f"A stored result has no {name!r}. Its summary has the keys; read arrays with [name].")
-        value = self.outcome.summary[name]
+        value = self._outcome.summary[name]
         return np.array(value) if isinstance(value, list) and name != "warnings" else value
 
     def __getitem__(self, name: str) -> np.ndarray:
         with file_errors():
-            first = self.outcome.series.frame(0)
+            first = self._outcome.series.frame(0)
             if name not in (known := [*first.point_data, *first.cell_data]):
                 raise KeyError(f"The stored result has no {name!r}. It has {', '.join(known) or 'no arrays'}.")
-            return np.array([{**frame.point_data, **frame.cell_data}[name] for frame in self.outcome.series])
+            return np.array([{**frame.point_data, **frame.cell_data}[name] for frame in self._outcome.series])
 
 
 class StoredResults(Mapping[str, StoredResult]):

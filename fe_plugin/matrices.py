@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fe_plugin.core.arrays import DOFS, Floats, Ints, Sparse, congruent, transposed
 from fe_plugin.core.equations import apply
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 from fe_plugin.core.loading import Channel, load_patterns
 from fe_plugin.functions import require_model
 from fe_plugin.job import Job, warn
@@ -104,7 +104,8 @@ class System:
         """The row in `K` of a DOF such as "uz" at a node, given by its index or by a selector."""
         nodes = [node] if isinstance(node, int | np.integer) else self._job.built.nodes(node, "node")
         if len(nodes) != 1 or name not in DOFS:
-            raise InputError(f"Give one node and one of {', '.join(DOFS)}, not {len(nodes)} node(s) and {name!r}.")
+            given = counted(len(nodes), "node")
+            raise InputError(f"Give one node and one of {', '.join(DOFS)}, not {given} and {name!r}.")
         rows = np.flatnonzero(self._system.constraints.lead == 6 * nodes[0] + DOFS.index(name))
         if not len(rows):
             raise InputError(f"{name} of node {nodes[0]} is not free: it is supported, constrained or left out.")

@@ -100,8 +100,8 @@ class Model:
         return Job(self._case, self._built)
 
     @property
-    def outcome(self) -> Any:
-        """The model as plots take it. Its type is not public."""
+    def _outcome(self) -> Any:
+        """The model as plots take it."""
         from fe_plugin.outcomes import model_outcome
 
         return model_outcome(self._job.depiction)

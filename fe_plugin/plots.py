@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Protocol, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from fe_io.errors import FileError
 from fe_io.series import Outcome
@@ -18,17 +18,12 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from pyvista import Plotter, UnstructuredGrid
 
+    from fe_plugin.core.result import Result
+    from fe_plugin.files import StoredResult
+    from fe_plugin.model import Model
     from fe_viz.options import Look, Output, Style
 
-
-class Drawable(Protocol):
-    """A model, or the result of one analysis."""
-
-    @property
-    def outcome(self) -> Outcome: ...
-
-
-Source = Drawable | Outcome | str | PathLike[str]
+    Source = Model | Result | StoredResult | Outcome | str | PathLike[str]
 
 
 @contextmanager
@@ -44,7 +39,9 @@ def _outcome(source: Source) -> Outcome:
         from fe_io.store import open_outcome
 
         return open_outcome(Path(source))
-    outcome = source if isinstance(source, Outcome) else getattr(source, "outcome", None)
+    if (present := getattr(source, "_present", None)) is not None:
+        source = present(source)
+    outcome = getattr(source, "_outcome", source)
     if not isinstance(outcome, Outcome):
         raise InputError(
             f"Cannot draw a {type(source).__name__}. Give a model, a result file, "

@@ -1,28 +1,24 @@
 """Running a whole case, and storing its results."""
 
-import hashlib
-import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext
-from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from fe_io.series import Frame
 from fe_io.store import ResultFolder, check_names
 from fe_plugin._version import __version__
-from fe_plugin.case.analyses import Analysis, FrequencyRange, Harmonic, Transient
+from fe_plugin.case.analyses import Analysis
 from fe_plugin.case.boundary import file_errors
 from fe_plugin.case.build import build
-from fe_plugin.case.read import LoadedCase, case_as_json, load_case, load_mesh
+from fe_plugin.case.read import LoadedCase, load_case, load_mesh
 from fe_plugin.case.schema import unknown
 from fe_plugin.core.errors import InputError, MechanismError
-from fe_plugin.core.limits import Limits
-from fe_plugin.core.result import CYCLE_STEPS, Progress, Result
+from fe_plugin.core.result import Progress, Result
 from fe_plugin.job import Job, warn
+from fe_plugin.outcomes import outcome_of
+from fe_plugin.storing import begin
 
 FORMAT = 1
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -116,7 +112,7 @@ def run_job(job: Job, out: Path | None, only: Sequence[str], listener: Listener)
         stack.enter_context(file_errors())
         folder = None if out is None else stack.enter_context(ResultFolder(out))
         if folder is not None:
-            _begin(folder, job, analyses, header, listener)
+            begin(folder, job, analyses, header, listener.warning)
         for name, table in analyses.items():
             try:
                 with listener.working(f"Solving {name}") as progress:
@@ -131,9 +127,8 @@ def run_job(job: Job, out: Path | None, only: Sequence[str], listener: Listener)
             if folder is not None:
                 with listener.working(f"Writing {name}") as progress:
                     output = job.case.output
-                    folder.publish(
-                        results[name].outcome, format=output.format, precision=output.precision, progress=progress
-                    )
+                    outcome = outcome_of(results[name], job.depiction, name, output)
+                    folder.publish(outcome, format=output.format, precision=output.precision, progress=progress)
             listener.result(name, results[name])
         if folder is not None:
             folder.finish(header["warnings"])
@@ -181,87 +176,3 @@ def _together(errors: Mapping[str, InputError], closing: str) -> InputError:
     lines = [f"{', '.join(keys)}: {message}" for message, keys in names.items()]
     first.args = ("\n".join([*lines, closing]).rstrip(),)
     return first
-
-
-def require_room(folder: ResultFolder, job: Job, analyses: Mapping[str, Analysis]) -> None:
-    """Refuse analyses whose files would not fit the disk, or the case's limit."""
-    size = sum(_expected_bytes(job, table) for table in analyses.values())
-    allowed = job.case.limits.output_gb
-    if size > (folder.free_bytes() if allowed is None else allowed * 1e9):
-        room = (
-            f"the disk has {folder.free_bytes() / 1e9:.3g} GB free"
-            if allowed is None
-            else f"the limit is {allowed:g} GB"
-        )
-        raise InputError(
-            f"The results would take about {size / 1e9:.3g} GB, and {room}. Set `frames`, `fields` or `precision` in "
-            "[output], or raise `output_gb` in [limits]."
-        )
-
-
-def _begin(
-    folder: ResultFolder, job: Job, analyses: Mapping[str, Analysis], header: dict[str, Any], listener: Listener
-) -> None:
-    require_room(folder, job, analyses)
-    case = case_as_json(job.case)
-    header["fingerprint"] = model = _digest(replace(job.built.structure, limits=Limits()))
-    header["analysis_fingerprints"] = now = {
-        name: _digest(json.dumps(table)) for name, table in case["analyses"].items()
-    }
-    stored = folder.stored_summary() or {}
-    others = [name for name in stored.get("analyses", {}) if name in job.case.analyses and name not in analyses]
-    before = stored.get("analysis_fingerprints", {}) if stored.get("fingerprint") == model else {}
-    keep = [name for name in others if before.get(name) == now[name] and not stored["analyses"][name].get("stale")]
-    for name in keep:
-        header["warnings"] += [f"{name}: {message}" for message in stored["analyses"][name].get("warnings", ())]
-    if outdated := [name for name in others if name not in keep]:
-        listener.warning(
-            f"The stored results of {', '.join(outdated)} are for other inputs, and are removed. Run them again."
-        )
-    folder.begin(job.depiction.model, case, header, keep)
-
-
-def _expected_bytes(job: Job, table: Analysis) -> float:
-    output, model = job.case.output, job.depiction.summary
-    has_modes = table.type in ("modal", "buckling", "complex_modal", "reduction")
-    steps = rows = float(min(getattr(table, "modes", None) or 10, job.case.limits.modes) if has_modes else 1)
-    if isinstance(table, Transient):
-        rows = min(table.duration / table.dt, job.case.limits.steps) + 1
-    elif isinstance(table, Harmonic):
-        given = table.frequencies
-        rows = min(given.points, job.case.limits.steps) if isinstance(given, FrequencyRange) else len(given)
-    steps = min(rows, output.frames) if isinstance(table, Transient | Harmonic) else min(steps, model["dofs"])
-    numbers = (
-        24 * model["nodes"] + 20 * model["elements"]
-        if output.fields is None
-        else 3 * len(output.fields) * model["nodes"]
-    )
-    numbers += 17 * model["elements"] * (output.stations + 1 if output.stations else 0)
-    size = (
-        (8 if output.precision == "double" else 4) * numbers * (3 if table.type in ("harmonic", "complex_modal") else 1)
-    )
-    mesh = 32 * model["nodes"] + 25 * model["elements"] if output.format == "pvd" else 0
-    steps += CYCLE_STEPS * len(getattr(table, "animate", ()))
-    return float(steps * (size + mesh) + 60 * rows * len(job.case.probes))
-
-
-def _digest(value: object) -> str:
-    """A fingerprint of nested data classes, mappings and arrays."""
-    digest = hashlib.sha256()
-
-    def feed(item: Any) -> None:
-        if is_dataclass(item):
-            feed({part.name: getattr(item, part.name) for part in fields(item)})
-        elif isinstance(item, Mapping):
-            for key, part in item.items():
-                feed(key)
-                feed(part)
-        elif isinstance(item, tuple | list):
-            feed(dict(enumerate(item)))
-        elif isinstance(item, np.ndarray):
-            digest.update(np.ascontiguousarray(item).data)
-        elif not callable(item):
-            digest.update(repr(item).encode())
-
-    feed(value)
-    return digest.hexdigest()[:16]

@@ -14,7 +14,7 @@ from fe_plugin.case.properties import DEFAULT_NU
 from fe_plugin.case.selectors import parse_selector
 from fe_plugin.case.validation import plain, validate
 from fe_plugin.core.arrays import Flags
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 
 _BENDING = ("Iy", "Iz", "J", "Wy", "Wz")
 _USE_MODEL = "Use mesh.fe.model(), which takes all that a case file does."
@@ -122,5 +122,6 @@ def _column(arrays: Mapping[str, Any], name: str, count: int, row: tuple[int, ..
     if name not in arrays:
         return np.full((count, *row), fill)
     if arrays[name].dtype.kind not in "biuf" or arrays[name].size != count * np.prod(row, dtype=int):
-        raise InputError(f"The mesh's array {name} does not hold {np.prod(row, dtype=int)} number(s) each. Rename it.")
+        each = counted(np.prod(row, dtype=int), "number")
+        raise InputError(f"The mesh's array {name} does not hold {each} each. Rename it.")
     return np.array(arrays[name], float).reshape(count, *row)

@@ -1,14 +1,13 @@
 """The tables of analyses. A key that the chosen method would ignore is an error."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Discriminator, Field, model_validator
 
 from fe_plugin.case.analysis_parts import Damping as Damping
 from fe_plugin.case.analysis_parts import Directions as Directions
-from fe_plugin.case.analysis_parts import Factors, Values
+from fe_plugin.case.analysis_parts import Factors, Values, rises
 from fe_plugin.case.analysis_parts import FrequencyRange as FrequencyRange
 from fe_plugin.case.analysis_parts import Initial as Initial
 from fe_plugin.case.analysis_parts import InitialNodes as InitialNodes
@@ -17,10 +16,12 @@ from fe_plugin.case.analysis_parts import Rayleigh as Rayleigh
 from fe_plugin.case.analysis_parts import SpectrumTable as SpectrumTable
 from fe_plugin.case.values import (
     BRANCH,
+    LARGEST,
     BadKey,
     Count,
     Flag,
     Fraction,
+    NotNegative,
     Pair,
     Positive,
     Table,
@@ -65,7 +66,7 @@ class _UsesModes(Table):
             self._at_least_one("modes", "max_frequency")
             return
         self._refuse(_MODE_KEYS, _NO_MODES)
-        if damping is not None and damping.ratio is not None:
+        if damping is not None and damping.ratio:
             raise BadKey(
                 "damping.ratio",
                 f'the method "{method}" has no modes to give a ratio to. Use rayleigh = '
@@ -109,8 +110,8 @@ class Transient(_UsesModes):
     dt: Positive = needed("The time step.")
     duration: Positive = needed("The time to solve for.")
     method: Annotated[TransientMethod, any_case(TransientMethod)] = about('With `modes`: "modal".', "newmark")
-    beta: Positive = about("Newmark's beta.", 0.25)
-    gamma: Annotated[float, Field(strict=True, ge=0.5, le=1.5)] = about("Newmark's gamma.", 0.5)
+    beta: NotNegative = about("Newmark's beta. 0 is explicit.", 0.25)
+    gamma: Annotated[float, Field(strict=True, ge=0.5, le=LARGEST)] = about("Newmark's gamma.", 0.5)
     rho_inf: Fraction = about("What generalized-alpha leaves of the highest frequencies in a step.", 0.8)
     loads: Factors | None = about(_LOADS)
     damping: Damping | None = about("`rayleigh`; with the modal method also `ratio`.")
@@ -127,7 +128,9 @@ class Transient(_UsesModes):
             if self.method != method:
                 self._refuse(keys, f'is for method = "{method}", and the method is "{self.method}". Remove it.')
         self._suit_method(self.method, self.damping)
-        if self.damping is not None and self.damping.loss_factor is not None:
+        if not self.beta and self.gamma != 0.5:
+            raise BadKey("gamma", "must be 0.5 with beta = 0, which is central difference. Or use a `beta` above 0.")
+        if self.damping is not None and self.damping.loss_factor:
             raise BadKey(
                 "damping.loss_factor",
                 'has no meaning in time. Use `rayleigh`, or `ratio` (half the loss factor) with method = "modal".',
@@ -198,8 +201,10 @@ class Random(_UsesModes):
         self._at_least_one("modes", "max_frequency")
         if min(map(min, self.psd)) <= 0:
             raise BadKey("psd", "is log-log, so every frequency and value must be above 0. It is 0 outside the table.")
-        if any(a[0] >= b[0] for a, b in pairwise(self.psd)):
-            raise BadKey("psd", "the frequencies must rise. Each point is [Hz, value].")
+        if not rises([hz for hz, _ in self.psd]):
+            raise BadKey(
+                "psd", "the frequencies must rise, but for a jump inside the table. Each point is [Hz, value]."
+            )
         return self
 
 

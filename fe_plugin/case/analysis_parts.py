@@ -1,6 +1,6 @@
 """The tables inside analyses: damping, initial states, sweeps, spectra and kept DOFs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
@@ -28,6 +28,12 @@ from fe_plugin.case.values import (
 )
 
 Scale: TypeAlias = Literal["linear", "log"]
+
+
+def rises(places: Sequence[float]) -> bool:
+    """Whether a table's places rise. One that is not at an end may be given twice, for a jump."""
+    steps = [b - a for a, b in pairwise(places)]
+    return not steps or (min(steps) >= 0 and all(a or b for a, b in pairwise([0, *steps, 0])))
 
 
 def _factors(value: Any) -> Any:
@@ -160,8 +166,8 @@ class SpectrumTable(Table):
         places, values = getattr(self, along), getattr(self, of)
         if len(places) != len(values):
             raise BadKey(of, f"has {len(values)} values, and `{along}` has {len(places)}.")
-        if not (all(a < b for a, b in pairwise(places)) or all(a > b for a, b in pairwise(places))):
-            raise BadKey(along, "must be in order, with no value twice.")
+        if not (rises(places) or rises(places[::-1])):
+            raise BadKey(along, "must be in order. Only an inner value may be given twice, for a jump.")
         if self.interpolation == "log" and 0 in places + values:
             raise BadKey("interpolation", '"log" cannot take a table with a 0 in it. Use a small value, or "linear".')
         return self

@@ -38,7 +38,6 @@ _OnElements: TypeAlias = Literal[
 FieldName: TypeAlias = Literal[_Motion, _AtNodes, _OnElements]
 Quantity: TypeAlias = Literal[FieldName, "forces", "strain"]
 
-NODE_QUANTITIES: tuple[str, ...] = (*get_args(_Motion), *get_args(_AtNodes))
 ELEMENT_QUANTITIES: tuple[str, ...] = (*get_args(_OnElements), "forces", "strain")
 
 # The keys that each kind of history needs, and those that it may have.

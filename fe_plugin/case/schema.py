@@ -1,5 +1,6 @@
 """The whole case."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
@@ -8,7 +9,18 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, mod
 from fe_plugin.case.analyses import Analysis, named_loads
 from fe_plugin.case.load_tables import FieldName, LoadTable, ProbeTable
 from fe_plugin.case.tables import Constraint, Entry, Link, Mass, MaterialTable, Member, SectionTable, Settings, Support
-from fe_plugin.case.values import BadKey, Count, Name, Positive, Table, about, any_case, needed, one_or_more
+from fe_plugin.case.values import (
+    BadKey,
+    Count,
+    Name,
+    Positive,
+    Table,
+    about,
+    any_case,
+    needed,
+    off_at_zero,
+    one_or_more,
+)
 from fe_plugin.case.wording import entry_key, listed, suggestion
 from fe_plugin.core.limits import Limits
 
@@ -19,15 +31,25 @@ ENTRY_TABLES = ("members", "links", "constraints", "supports", "masses")
 _NAMED_TABLES = {"materials": "steel", "sections": "post", "loads": "wind", "probes": "top", "analyses": "modes"}
 
 
+def _plain_name(name: Any) -> Any:
+    """`X_real` and the like stand for `X`, with all its parts."""
+    return re.sub(r"_(real|imag|amplitude|max|min)$", "", name) if isinstance(name, str) else name
+
+
+_Field: TypeAlias = Annotated[FieldName, any_case(FieldName), BeforeValidator(_plain_name)]
+
+
 class Output(Table):
     """What is written."""
 
     frames: Count = about("The most transient or harmonic steps to write. Probes use every step.", 200)
-    fields: Annotated[tuple[Annotated[FieldName, any_case(FieldName)], ...], one_or_more(FieldName)] | None = about(
+    fields: Annotated[tuple[_Field, ...], one_or_more(FieldName)] | None = about(
         "The result arrays to write. Default: all."
     )
     precision: Annotated[Precision, any_case(Precision)] = about("Of the result arrays.", "double")
-    stations: Count | None = about("Also write each element as this many segments, with its curved shape and forces.")
+    stations: Annotated[Count | None, off_at_zero(Count)] = about(
+        "Also write each element as this many segments, with its curved shape and forces."
+    )
     format: Annotated[Format, any_case(Format)] = about("Of the result series.", "pvd")
 
 

@@ -31,6 +31,7 @@ from fe_plugin.case.values import (
     branch,
     by_form,
     needed,
+    off_at_zero,
     one_or_more,
     quoted,
 )
@@ -62,7 +63,7 @@ class Settings(Table):
     up: Annotated[Up, any_case(Up)] | None = about('The vertical axis: "y" in the plane "xy", else "z" by default.')
     mass: Annotated[MassMatrix, any_case(MassMatrix)] = about("The kind of mass matrix.", "consistent")
     subdivide: Count = about("Split every beam element into this many.", 1)
-    merge: Positive | None = about("Join nodes that are closer than this distance.")
+    merge: Annotated[Positive | None, off_at_zero(Positive)] = about("Join nodes that are closer than this distance.")
 
     @model_validator(mode="after")
     def _up_in_plane(self) -> Self:

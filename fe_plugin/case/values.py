@@ -130,6 +130,13 @@ def one_or_more(item: Any) -> BeforeValidator:
     )
 
 
+def off_at_zero(item: Any) -> BeforeValidator:
+    """Take 0 as if the key were not given."""
+    return BeforeValidator(
+        lambda value: None if value == 0 and value is not False else value, json_schema_input_type=item | Literal[0]
+    )
+
+
 def _of_length(*lengths: int, form: str) -> BeforeValidator:
     def check(value: Any) -> Any:
         if isinstance(value, list | tuple) and len(value) in lengths:

@@ -10,11 +10,12 @@ from fe_plugin.case.contacts import crossings
 from fe_plugin.case.read import load_case
 from fe_plugin.cli.console import printable
 from fe_plugin.cli.terminal import Terminal
-from fe_plugin.core.errors import InputError
+from fe_plugin.core.errors import InputError, counted
 from fe_plugin.core.loading import make_loading
 from fe_plugin.job import Job
 from fe_plugin.load_choice import chosen_loads
-from fe_plugin.runner import CaseSource, job_of, require_room, run_job, write_mechanism
+from fe_plugin.runner import CaseSource, job_of, run_job, write_mechanism
+from fe_plugin.storing import require_room
 
 
 def run_case(case: CaseSource, out: Path, only: Sequence[str]) -> None:
@@ -35,7 +36,9 @@ def check_case(case: Path, out: Path) -> None:
     terminal.contents(job)
     found = crossings(job.built)
     if found:
-        print(f"{len(found):,} place(s) where lines cross without a joint{', the first 20' * (len(found) > 20)}:")
+        print(
+            f"{counted(len(found), 'place')} where lines cross without a joint{', the first 20' * (len(found) > 20)}:"
+        )
     for place in found[:20]:
         print(printable(place.text))
     folder = ResultFolder(out)
@@ -69,7 +72,7 @@ def _check_analysis(job: Job, table: Analysis, notes: list[str]) -> None:
         what = f"A duration of {table.duration:g} with dt = {table.dt:g}"
         structure.limits.require("steps", table.duration / table.dt * (1 - 1e-12), what)
         for k, entry in enumerate((table.initial and table.initial.nodes) or (), 1):
-            job.built.nodes(entry.on, f"initial.nodes[{k}].on")
+            job.built.nodes(entry.on, f"initial.nodes[#{k}].on")
     elif isinstance(table, Harmonic) and isinstance(table.frequencies, FrequencyRange):
         structure.limits.require("steps", table.frequencies.points, "The sweep")
     elif isinstance(table, Reduction) and table.keep.on is not None:

@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fe_plugin.core.structure import LINK
-from support.cases import at, built, line_mesh, portal, refusal, straight, warned
+from support.cases import built, line_mesh, portal, refusal, straight, warned
+from support.models import at
 
 HALF = 0.5**0.5
 JOINT = line_mesh([(0, 0, 0), (1, 0, 0), (1, 0, 0), (2, 0, 0)], [(0, 1), (2, 3)], curves={"left": [0], "right": [1]})

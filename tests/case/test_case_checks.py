@@ -9,7 +9,8 @@ from scipy.spatial.transform import Rotation
 from fe_plugin.case.contacts import crossings
 from fe_plugin.case.proximity import close_pairs, overlaps
 from fe_plugin.core.arrays import joined
-from support.cases import BEAM, STEEL, at, built, line_mesh, portal, straight, warned
+from support.cases import BEAM, STEEL, built, line_mesh, portal, straight, warned
+from support.models import at
 
 
 def lattice(count=4):

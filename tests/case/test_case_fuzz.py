@@ -12,7 +12,8 @@ from fe_plugin.case.contacts import crossings
 from fe_plugin.case.read import load_case
 from fe_plugin.case.toml_text import parse_toml
 from fe_plugin.core.errors import InputError
-from support.cases import STEEL, at, line_mesh, portal
+from support.cases import STEEL, line_mesh, portal
+from support.models import at
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

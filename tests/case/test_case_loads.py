@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from support.cases import BEAM, at, built, line_mesh, portal, refusal, straight, warned
+from support.cases import BEAM, built, line_mesh, portal, refusal, straight, warned
+from support.models import at
 
 MIXED = [(0, 1), (2, 1), (2, 3), (4, 3)]
 PINNED = [{"on": "base", "fix": "pinned"}]

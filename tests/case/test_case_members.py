@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose
 
 from fe_plugin.case.runs import find_runs
 from fe_plugin.core import structure as kinds
-from support.cases import BEAM, SECTION, STEEL, TRUSS, at, built, line_mesh, portal, refusal, straight, warned
+from support.cases import BEAM, SECTION, STEEL, TRUSS, built, line_mesh, portal, refusal, straight, warned
+from support.models import at
 
 X, Y, Z = np.eye(3)
 MIXED = [(0, 1), (2, 1), (2, 3), (4, 3)]

@@ -10,7 +10,8 @@ from fe_plugin.case.read import case_as_json, load_case
 from fe_plugin.core.elements.base import Element
 from fe_plugin.core.errors import InputError
 from fe_plugin.model import Material, Model, Section
-from support.cases import BEAM, MESHES, at, built, line_mesh, portal
+from support.cases import BEAM, MESHES, built, line_mesh, portal
+from support.models import at
 
 PIPE = {"type": "beam", "section": Section.pipe(0.1, 0.005), "material": Material(E=210e9, density=7850)}
 

@@ -6,7 +6,8 @@ import pytest
 from fe_plugin.case.contacts import crossings
 from fe_plugin.core.errors import InputError
 from fe_plugin.model import Model
-from support.cases import BEAM, MESHES, at, built, line_mesh, portal, refusal, straight, warned
+from support.cases import BEAM, MESHES, built, line_mesh, portal, refusal, straight, warned
+from support.models import at
 
 MODEL = built(
     portal(

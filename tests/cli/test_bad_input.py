@@ -28,7 +28,7 @@ WRONG = {
     "kept nodes": ({"analyses": {"a": {"type": "reduction", "keep": {"on": "roof"}}}}, ["keep.on", "roof"]),
     "initial nodes": (
         {"analyses": {"a": SHAKE | {"initial": {"nodes": [{"on": "roof", "velocity": [1, 0, 0]}]}}}},
-        ["initial.nodes[1].on", "roof"],
+        ["initial.nodes[#1].on", "roof"],
     ),
     "name of a file": ({"analyses": {"summary": MODES}}, ["summary.json"]),
     "name of a part": ({"analyses": {"a": SHAKE, "a_envelope": MODES}}, ["a_envelope", "collides"]),

@@ -38,12 +38,12 @@ def assert_is_the_bar(folder):
 def test_the_stored_folder_opens_whole(kind, monkeypatch):
     results = assert_is_the_bar(kind)
     for name, result in results.items():
-        outcome = result.outcome
+        outcome = result._outcome
         assert_allclose(outcome.model.cell_data["section_size"][0, :2], [2, 0.5])
         assert fe.to_pyvista(f"{kind}/{name}.{kind}")["bar"] == [1]
         if kind == "pvd":
             assert [len(frame.point_data) > 6 for frame in outcome.members] == [True] * len(result.steps)
-    assert_allclose(results["jerk"].outcome.envelope.cell_data["N_max"], 4 * (1 - np.cos(OMEGA)))
+    assert_allclose(results["jerk"]._outcome.envelope.cell_data["N_max"], 4 * (1 - np.cos(OMEGA)))
     monkeypatch.setattr(pictures, "window_class", lambda: None)
     assert "Analysis: sine" in fe.report(kind).read_text(encoding="utf-8")
 

@@ -2,7 +2,8 @@ from functools import cache
 
 import pytest
 
-from support.samples import Run, command
+from support.commands import succeeds
+from support.samples import Run
 
 
 @pytest.fixture(scope="session")
@@ -10,7 +11,7 @@ def demo(tmp_path_factory):
     @cache
     def run(name):
         folder = tmp_path_factory.mktemp(name)
-        command("demo", name, "-o", folder)
+        succeeds("demo", name, "-o", folder)
         return Run(folder)
 
     return run

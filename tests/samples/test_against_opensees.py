@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 from scipy.interpolate import CubicHermiteSpline
 
+from support.commands import succeeds
 from support.opensees import ops
 from support.sample_peer import STEEL, Peer, box, half_sine, i_beam, modes, oscillator, pipe
-from support.samples import ROOT, Run, command
+from support.samples import ROOT, Run
 
 
 def assert_same_curve(actual, expected, share_of_peak):
@@ -73,7 +74,7 @@ def test_machine_frame_under_unbalance(demo):
 
 
 def test_machine_frame_sweep(tmp_path):
-    command("sweep", ROOT / "machine_frame" / "machine_frame.toml", "-o", tmp_path, "--jobs", 1)
+    succeeds("sweep", ROOT / "machine_frame" / "machine_frame.toml", "-o", tmp_path, "--jobs", 1)
     expected = [machine_frame(diameter)[0].hz(1)[0] for diameter in (0.1397, 0.1683, 0.2191)]
     assert Run(tmp_path).column("sweep", "modes.frequency_hz.1") == approx(expected, rel=1e-4)
 
@@ -104,7 +105,7 @@ def test_space_truss_with_and_without_its_case(demo, tmp_path):
     expected = peer.hz(6)
     assert run.hz() == approx(expected, rel=1e-8)
     assert sorted(file.name for file in run.folder.glob("*cycle*.pvd")) == ["modes_cycle_1.pvd", "modes_cycle_3.pvd"]
-    command("modal", ROOT / "space_truss" / "space_truss.vtu", "-n", 6, "-o", tmp_path)
+    succeeds("modal", ROOT / "space_truss" / "space_truss.vtu", "-n", 6, "-o", tmp_path)
     assert Run(tmp_path).hz("modal") == approx(expected, rel=1e-8)
 
 

@@ -5,7 +5,8 @@ import pyvista as pv
 from pytest import approx
 from scipy.integrate import quad
 
-from support.samples import ROOT, Run, command
+from support.commands import succeeds
+from support.samples import ROOT, Run
 
 
 def test_spring_chain(demo):
@@ -26,7 +27,7 @@ def test_rod_along_its_axis(demo):
 
 
 def test_rod_in_bending(tmp_path):
-    command("run", ROOT / "rod" / "rod_bending.toml", "-o", tmp_path)
+    succeeds("run", ROOT / "rod" / "rod_bending.toml", "-o", tmp_path)
     run = Run(tmp_path)
     assert run.summary["warnings"] == []
     assert run.hz() == approx([47.718, 299.04, 837.33, 1640.8], rel=5e-5)

@@ -11,9 +11,10 @@ import sysconfig
 
 import pytest
 
+from support.commands import succeeds
 from support.input_files import import_gmsh
 from support.pictured import need_opengl
-from support.samples import ROOT, Run, command
+from support.samples import ROOT, Run
 
 DOCS = ROOT.parent / "docs"
 TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")
@@ -38,7 +39,7 @@ with open("found.json", "w") as file:
 def obey(line):
     program, *arguments = shlex.split(line)
     if program == "fe-plugin":
-        command(*arguments)
+        succeeds(*arguments)
     else:
         active = {**os.environ, "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
         subprocess.run(line, shell=True, env=active, check=True)

@@ -54,7 +54,3 @@ def refusal(mesh, **tables):
 
 def warned(mesh, **tables):
     return "\n".join(built(mesh, **tables).warnings)
-
-
-def at(x, y=0, z=0):
-    return {"at": [x, y, z]}

@@ -2,15 +2,10 @@
 
 import csv
 import json
-import sys
 from dataclasses import dataclass
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
-import pytest
-
-from fe_plugin.cli import main
 
 ROOT = Path(__file__).parents[2] / "sample_meshes"
 NAMES = sorted(folder.name for folder in ROOT.iterdir() if folder.is_dir())
@@ -36,11 +31,3 @@ class Run:
 
     def peak(self, table, heading):
         return np.abs(self.column(table, heading)).max()
-
-
-def command(*arguments):
-    """Runs `fe-plugin` in this process, to save its start-up time, and requires exit status 0."""
-    line = ["fe-plugin", *map(str, arguments)]
-    with mock.patch.object(sys, "argv", line), mock.patch.dict("os.environ"), pytest.raises(SystemExit) as stop:
-        main()
-    assert not stop.value.code

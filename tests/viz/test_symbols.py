@@ -19,7 +19,7 @@ def plank(width=0.01):
 @pytest.mark.parametrize("force", [[1, 0, 0], [-1, 0, 0], [0, 0, 1]])
 @pytest.mark.parametrize("x", [0.5, 1])
 def test_an_arrow_is_clear_of_members_masses_and_other_arrows(x, force):
-    model = plank().loads("a", on={"x": x}, force=force).loads("b", on={"x": x}, force=force).outcome.model
+    model = plank().loads("a", on={"x": x}, force=force).loads("b", on={"x": x}, force=force)._outcome.model
     first, second = symbols.loads(model, 0.02)
     middles = np.vstack([each.tips - each.vectors / 2 for each in (first, second)])
     assert (np.linalg.norm(middles - np.clip(middles, 0, [1, 0, 0]), axis=1) > 0.02).all()

@@ -484,7 +484,7 @@ class FEAnimateMode(Algorithm):
         if numbered is not None and count > 1 and numbered.GetTuple1(0) < self._times[min(mode, count) - 1]:
             count = int(numbered.GetTuple1(0))
         if not 1 <= mode <= count:
-            raise Refusal(f"Mode is {mode}, and the input has {count} step(s). Choose from 1 to {count}.")
+            raise Refusal(f"Mode is {mode}, and the input ends at step {count}. Choose from 1 to {count}.")
         points = vtk_to_numpy(mesh.GetPoints().GetData()).astype(float)
         scale = self.values["ScaleFactor"] if self.values["Scaling"] == "Factor" else self._scale(mesh, points, shape)
         moved = vtkPoints()
