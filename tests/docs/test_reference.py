@@ -77,7 +77,7 @@ def test_the_architecture_names_real_files_and_every_make_target():
     assert paths
     assert [path for path in paths if not (ROOT / path).exists()] == []
     targets = re.search(r"^\.PHONY:(.*)", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)[1].split()
-    assert set(re.findall(r"^(?:\| `)?make (\w+)", page + text("README.md"), re.MULTILINE)) == set(targets)
+    assert set(re.findall(r"^(?:\| `)?make ([\w-]+)", page + text("README.md"), re.MULTILINE)) == set(targets)
 
 
 def test_every_key_and_keyword_of_a_case():
