@@ -128,8 +128,6 @@ class Transient(_UsesModes):
             if self.method != method:
                 self._refuse(keys, f'is for method = "{method}", and the method is "{self.method}". Remove it.')
         self._suit_method(self.method, self.damping)
-        if not self.beta and self.gamma != 0.5:
-            raise BadKey("gamma", "must be 0.5 with beta = 0, which is central difference. Or use a `beta` above 0.")
         if self.damping is not None and self.damping.loss_factor:
             raise BadKey(
                 "damping.loss_factor",

@@ -193,6 +193,7 @@ class Equations:
         terms += [] if extra is None else [extra]
         matrix = sum(terms[1:], terms[0])
         del terms
+        matrix = matrix.astype(np.result_type(float, stiffness, mass, dashpots, loss), copy=False)
         if len(self.mixed) and stiffness:
             factors = stiffness + loss * self.system.loss_factors[self.mixed]
             if not self.summable:

@@ -130,12 +130,6 @@ class Result:
         entry |= {"loads": self.loads} if self.loads else {}
         return _plain(entry | ({"probe_peaks": peaks} if peaks else {}))  # type: ignore[no-any-return]
 
-    @property
-    def outcome(self) -> Any:
-        """The result as writers and plots take it. Its type is not public."""
-        assert self._present is not None
-        return self._present(self)
-
     def stations(self, positions: ArrayLike) -> dict[str, Numbers]:
         """`displacement`, `rotation`, the section forces, `stress` and `strain` at `positions` (0 to 1) in elements.
 

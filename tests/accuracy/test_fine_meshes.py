@@ -158,3 +158,10 @@ def test_a_heap_of_loose_pieces_is_refused():
         pytest.raises(fe.MechanismError, match=r"loose pieces.*merge"),
     ):
         fe.modal(model)
+
+
+@pytest.mark.parametrize("elements", [2, 300, 3000])
+def test_a_phase_holds_at_zero_frequency(elements):
+    model = beam(elements, SKEW).supports(ROOT, fix="all").loads("tip", on=TIP, force=1000 * UPWARD, phase=90)
+    tip = fe.harmonic(model, frequencies=[0]).displacement[0, -1] @ UPWARD
+    assert_allclose(tip, 1000j * LENGTH**3 / (3 * E * IY), rtol=1e-8)

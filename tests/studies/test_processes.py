@@ -40,7 +40,7 @@ def test_a_crash_costs_only_its_own_run_and_workers_have_one_thread(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals")
 @pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
 def test_a_stopped_sweep_resumes_and_leaves_no_worker(tmp_path, how):
-    case, out = write_case(tmp_path, f'"masses.tuned mass.mass" = {list(range(100, 120))}'), tmp_path / "out"
+    case, out = write_case(tmp_path, f'"masses.tuned mass.mass" = {list(range(100, 160))}'), tmp_path / "out"
     sweep = start(case, "-o", out, "--jobs", 1)
     wait_for(lambda: "ok" in statuses(out) or sweep.poll() is not None)
     sweep.send_signal(getattr(signal, how))
@@ -51,8 +51,8 @@ def test_a_stopped_sweep_resumes_and_leaves_no_worker(tmp_path, how):
 
     executor = Inline()
     table = fe.sweep(case, out, executor=executor)
-    assert 0 < executor.calls <= pending < 20
-    assert table["modes.frequency_hz.1"] == pytest.approx([frequency(mass=mass) for mass in range(100, 120)])
+    assert 0 < executor.calls <= pending < 60
+    assert table["modes.frequency_hz.1"] == pytest.approx([frequency(mass=mass) for mass in range(100, 160)])
 
 
 @pytest.mark.parametrize(

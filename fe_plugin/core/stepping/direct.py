@@ -65,7 +65,7 @@ def require_stable(massless: Massless, scheme: Scheme, dt: float) -> None:
 def stepper(massless: Massless, damping: Damping, scheme: Scheme, dt: float, start: Floats, settle: bool) -> Advance:
     """With `settle`, the rates of massless DOFs come from equilibrium, because the recurrence would let them drift."""
     if not scheme.beta:
-        return _explicit(massless, damping, dt, start)
+        return _explicit(massless, damping, scheme.gamma, dt, start)
     equations = massless.equations
     advance = _implicit(equations, damping, scheme, dt, start)
     directions = massless.elastic if np.isinf(scheme.stability_limit) else massless.all
@@ -128,19 +128,19 @@ def _implicit(
     return advance
 
 
-def _explicit(massless: Massless, damping: Damping, dt: float, start: Floats) -> Advance:
+def _explicit(massless: Massless, damping: Damping, gamma: float, dt: float, start: Floats) -> Advance:
     """Newmark with β = 0. Massless DOFs are condensed statically."""
-    equations, directions = massless.equations, massless.all
+    equations, directions, late = massless.equations, massless.all, gamma * dt
     solve = equations.solver(
-        dt / 2 * damping.beta, 1 + dt / 2 * damping.alpha, dt / 2, extra=None if damping.beta else massless.filler
+        late * damping.beta, 1 + late * damping.alpha, late, extra=None if damping.beta else massless.filler
     )
     x, v, a = start
 
     def advance(force: Floats, rate: Floats | None) -> Floats:
         nonlocal x, v, a
-        x, v = directions.settled(x + dt * v + dt**2 / 2 * a, force), directions.settled(v + dt / 2 * a)
+        x, v = directions.settled(x + dt * v + dt**2 / 2 * a, force), directions.settled(v + (dt - late) * a)
         a = directions.settled(solve(force - equations.stiffness @ x - massless.damping_force(v)))
-        v = v + dt / 2 * a
+        v = v + late * a
         return np.array([x, v if rate is None else directions.settled(v, rate), a])
 
     return advance
