@@ -80,6 +80,11 @@ def test_med_that_claims_too_much(tmp_path):
         read_mesh(tmp_path / "a.med")
 
 
+def test_a_cubic_line_stored_as_a_plain_line_names_the_remedy():
+    with pytest.raises(FileError, match=r"save the mesh as \.msh"):
+        to_tagged(pv.UnstructuredGrid([4, 0, 3, 1, 2], [3], ROW))
+
+
 @pytest.mark.parametrize(
     ("kind", "nodes"), [(4, [0, 1, 2, 3]), (21, [0, 2, 1]), (35, [0, 3, 1, 2]), (68, [0, 3, 1, 2])]
 )
@@ -150,6 +155,7 @@ def test_truncated_files_are_errors_and_print_nothing(tmp_path, capfd, name, sha
         ("pv_strings.vtu", b'Cells="12"', b'Cells="11"', "NumberOfCells is 11"),
         ("pv_lines.vtu", b"eF5jZkYAAAD2ACU=", b"eF5j", "VTK cannot read it"),
         ("clean.vtk", b"1 3\n2 0 4", b"1 3\n1\n2 0 4", "CELLS do not match"),
+        ("clean.vtk", b"CELL_TYPES 15", b"CELL_TYPES 2", "15 CELLS and 2 CELL_TYPES"),
     ],
 )
 def test_damaged_vtk(tmp_path, capfd, name, old, new, message):

@@ -55,7 +55,8 @@ def test_vtk_steps_through_vtkhdf(tmp_path):
         reader.UpdateTimeStep(time)
         mesh = pv.wrap(reader.GetOutput())
         assert reader.GetTimeValue() == time
-        assert mesh.active_vectors_name == "displacement"
+        if pv.vtk_version_info >= (9, 7):  # older readers ignore which array a file marks as active
+            assert mesh.active_vectors_name == "displacement"
         assert_array_equal(mesh["displacement"], (1 + k) * written.model.points)
         assert_array_equal(mesh["N"], (1 + k) * np.arange(0, 24, 6))
         assert_array_equal(mesh["source_node"], np.arange(5))

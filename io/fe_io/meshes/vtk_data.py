@@ -70,7 +70,12 @@ def _grid_cells(data: Any, source: Source) -> Cells:
         raise source.damaged(f"it has {len(size):,} cells and {len(types):,} cell types")
     if ((types == _BEZIER_CURVE) & (size > 2)).any():
         raise source.error("it has Bézier curves, whose inner nodes are not on the curve. Tessellate them into lines.")
-    if ((types == _LINE) & (size != 2)).any():
+    if ((types == _LINE) & (size > 2)).any():
+        raise source.error(
+            "a cell of type VTK_LINE has more than two nodes. "
+            "Gmsh before 4.14 writes cubic lines like that: save the mesh as .msh."
+        )
+    if ((types == _LINE) & (size < 2)).any():
         raise source.damaged("a cell of type VTK_LINE does not have two nodes")
     dim = np.full(len(size), 2)
     dim[np.isin(types, (_LINE, _POLYLINE, _BEZIER_CURVE, *_CURVED))] = 1

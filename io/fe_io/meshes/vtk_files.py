@@ -63,7 +63,10 @@ def _legacy_reader(data: bytes, source: Source) -> Any:
     polydata = kind[1].upper() == b"POLYDATA"
     body = data[kind.end() - 1 :]
     _check_legacy_counts(body, {b"POINTS"} if polydata else {b"POINTS", b"CELLS", b"CELL_TYPES"}, source)
-    if not re.match(rb"# vtk DataFile Version [5-9]\.\d\s", data):
+    offsets = re.match(rb"# vtk DataFile Version [5-9]\.\d\s", data) is not None
+    if not polydata:
+        _check_cell_types(body, offsets, source)
+    if not offsets:
         binary = re.search(rb"\n\s*BINARY\s*$", data[: kind.start()], re.IGNORECASE) is not None
         for header in _CELL_LIST.finditer(body):
             _check_cell_list(header, binary, source)
@@ -97,6 +100,19 @@ def _check_legacy_counts(body: bytes, required: set[bytes], source: Source) -> N
             raise source.damaged(f"it declares {int(width):,} components or arrays")
     if missing := required - keywords:
         raise source.damaged(f"it has no {min(missing).decode()}")
+
+
+def _check_cell_types(body: bytes, offsets: bool, source: Source) -> None:
+    """Given fewer types than cells, VTK reads past the end of the types, and may never return."""
+    cells = None
+    for header in _LEGACY_COUNT.finditer(body):
+        keyword, count = header[1].upper(), int(header[2])
+        if keyword == b"CELLS":
+            cells = max(count - 1, 0) if offsets else count
+        elif keyword == b"CELL_TYPES" and cells is not None:
+            if count < cells:
+                raise source.damaged(f"it has {cells:,} CELLS and {count:,} CELL_TYPES")
+            return
 
 
 def _check_cell_list(header: re.Match[bytes], binary: bool, source: Source) -> None:
