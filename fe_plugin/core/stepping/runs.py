@@ -8,7 +8,7 @@ import numpy as np
 from fe_plugin.core.arrays import Floats, Ints
 from fe_plugin.core.damping import Damping
 from fe_plugin.core.equations import apply
-from fe_plugin.core.fields import Fields, at_steps
+from fe_plugin.core.fields import Fields, at_steps, mapped
 from fe_plugin.core.loading import Loading
 from fe_plugin.core.motion import Motion, forced_motion
 from fe_plugin.core.recovery import Recovery
@@ -23,7 +23,7 @@ from fe_plugin.core.stepping.signals import Signals
 from fe_plugin.core.superposition import Basis, batch_size
 
 _CHUNK = 1024  # intervals of a modal run that are treated together
-# What an envelope may leave out, of the largest term of its kind: round-off, or in a large model the modes' own error.
+# What compression may leave out, of the largest term of its kind: round-off, or in a large model the modes' error.
 _NEGLIGIBLE, _LARGE = (1e-14, 1e-8), 20_000
 
 
@@ -151,7 +151,13 @@ def run_modal(basis: Basis, dt: float, start: Floats, recorder: Recorder) -> tup
             return
         weights, rows = _compressed(basis, coordinates)
         recorder.envelope.add_combinations(weights, list(basis.read(recorder.trimmed, rows)))
-        recorder.add(first, coordinates, basis.probe(recorder.recovery.probes, coordinates))
+        if basis.equations.unknowns > _LARGE:  # then reading a row costs more than all else that a probe needs
+            probes = mapped(
+                basis.probe(recorder.recovery.probes, rows), lambda values: np.tensordot(weights, values, 1)
+            )
+        else:
+            probes = basis.probe(recorder.recovery.probes, coordinates)
+        recorder.add(first, coordinates, probes)
 
     def stored(state: Floats) -> Floats:
         return np.array([exact.mass @ state[1] ** 2 / 2, exact.stiffness @ state[0] ** 2 / 2])
