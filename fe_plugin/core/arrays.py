@@ -87,12 +87,16 @@ def ranks(counts: Ints) -> Ints:
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
+def pattern_of(matrix: Sparse) -> Sparse:
+    """Ones where the matrix has entries, so that sums and products of patterns never cancel."""
+    return sp.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
 def components(graph: Sparse) -> Ints:
     """A label for each vertex, equal for those that the pattern of `graph` connects."""
     from scipy.sparse.csgraph import connected_components
 
-    pattern = sp.csr_array((np.ones(graph.nnz), graph.indices, graph.indptr), shape=graph.shape)
-    return connected_components(pattern, directed=False)[1].astype(np.intp)
+    return connected_components(pattern_of(graph), directed=False)[1].astype(np.intp)
 
 
 def joined(pairs: Ints, size: int) -> Ints:

@@ -22,7 +22,9 @@ class Damping:
         given = np.atleast_1d(np.asarray(self.ratio, float))[:count]
         return np.pad(given, (0, count - len(given)), mode="edge") if count else np.zeros(0)
 
-    def require_ratios(self, asked: int, found: int) -> None:
+    def require_ratios(self, asked: int | None, found: int) -> None:
+        """`asked` is None if the modes were chosen by frequency."""
+        asked = asked or found
         if (
             isinstance(self.ratio, tuple)
             and len(self.ratio) > 1

@@ -41,7 +41,7 @@ def complex_modal(workspace: Workspace, request: ModeRequest, damping: Damping) 
     problem, asked = workspace.modes(request, {}, warnings)
     if not len(asked):
         raise InputError(no_modes(workspace, request, {}))
-    damping.require_ratios(request.count or len(asked), len(asked))
+    damping.require_ratios(request.count, len(asked))
     equations = problem.equations
     modes = problem.search.lowest(equations.unknowns if equations.unknowns <= 150 else 2 * len(asked) + 20)
     basis = make_basis(modes, make_loading(equations, {}), damping, heavy=True)

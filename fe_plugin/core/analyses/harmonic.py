@@ -68,7 +68,7 @@ def harmonic(
         warnings += _too_coarse(problem, frequencies[-1])
     else:
         problem, modes = workspace.modes(request, prestress, warnings)
-        damping.require_ratios(request.count or len(modes), len(modes))
+        damping.require_ratios(request.count, len(modes))
     loading = make_loading(problem.equations, loads)
     basis = None if modes is None else make_basis(modes, loading, damping)
     if basis is not None and sweep:

@@ -46,7 +46,7 @@ def random(
     """`table` (n, 2) holds frequencies in Hz and the density of the loads' factor, straight on log-log axes."""
     warnings = list(damping.warnings)
     problem, modes = workspace.modes(request, prestress, warnings)
-    damping.require_ratios(request.count or len(modes), len(modes))
+    damping.require_ratios(request.count, len(modes))
     loading = make_loading(problem.equations, loads)
     basis = make_basis(modes, loading, damping)
     low, high = table[0, 0], table[-1, 0]

@@ -101,7 +101,7 @@ def spectrum(
     warnings = list(damping.warnings)
     require_support(workspace.problem.equations, "a spectrum analysis")
     problem, modes = workspace.modes(request, prestress, warnings)
-    damping.require_ratios(request.count or len(modes), len(modes))
+    damping.require_ratios(request.count, len(modes))
     system = problem.equations.system
     nodes = supported_nodes(system)
     loads = {

@@ -108,7 +108,7 @@ def transient(
     problem, modes = workspace.problem.under(prestress), None
     if isinstance(method, ModeRequest):
         problem, modes = workspace.modes(method, prestress, warnings)
-        damping.require_ratios(method.count or len(modes), len(modes))
+        damping.require_ratios(method.count, len(modes))
     if not problem.equations.unknowns:
         raise InputError("The model has no free DOF, so nothing moves. Set `subdivide` in [model], or remove supports.")
     loading = make_loading(problem.equations, loads)

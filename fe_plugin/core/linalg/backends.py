@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from fe_plugin.core.arrays import Ints, Numbers, Sparse, components, sparse, transposed
+from fe_plugin.core.arrays import Ints, Numbers, Sparse, components, pattern_of, sparse, transposed
 from fe_plugin.core.linalg.blocks import within
 
 _BIG = 200_000  # entries of a matrix
@@ -51,7 +51,7 @@ class Symbolic:
 
         size = matrix.shape[0]
         on_nodes = sparse(1.0, np.arange(size), nodes, (size, int(nodes.max()) + 1))
-        pattern = Sparse((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+        pattern = pattern_of(matrix)
         pattern = pattern + transposed(pattern) + within(on_nodes @ transposed(on_nodes), components(matrix))
         self._keys = _upper_entries(pattern)[0]
         self._keys.sort()

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, sparse
+from fe_plugin.core.arrays import Flags, Ints, Numbers, Sparse, components, pattern_of, sparse
 from fe_plugin.core.linalg.backends import Factor, SuperLU
 from fe_plugin.core.linalg.elimination import Elimination, Staged
 from fe_plugin.core.linalg.factor import factorize, first_sound
@@ -81,7 +81,7 @@ def _by_groups(matrix: Sparse, groups: Ints) -> Factor:
     while (grouped := np.flatnonzero(groups >= 0)).size:
         names, labels = np.unique(groups[grouped], return_inverse=True)
         members = sparse(1.0, labels, grouped, (len(names), len(groups)))
-        touched = members @ Sparse((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+        touched = members @ pattern_of(matrix)
         fill = (np.diff(touched.indptr) - np.diff(members.indptr)) ** 2.0
         wide = fill > _CHAIN**2
         chosen = _independent(touched @ members.T, ~wide | (wide.all() and fill.sum() < spare), random)
